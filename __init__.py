@@ -1,0 +1,10 @@
+"""Coordfit: coordinate transformations by constrained total least squares."""
+
+from typing import Any
+
+
+def classFactory(iface: Any) -> Any:  # noqa: N802
+    """QGIS's entry point."""
+    from .plugin import CoordfitPlugin
+
+    return CoordfitPlugin(iface)

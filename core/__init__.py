@@ -1,0 +1,18 @@
+"""The mathematics, with NumPy and SciPy only. The names below are the public library."""
+
+from .errors import CoordfitError
+from .fitting import fit
+from .parameters import Parameter
+from .reliability import GlobalTest, PointTests
+from .result import Fit
+from .transformation import AffineTransformation
+
+__all__ = [
+    "AffineTransformation",
+    "CoordfitError",
+    "Fit",
+    "GlobalTest",
+    "Parameter",
+    "PointTests",
+    "fit",
+]

@@ -1,0 +1,89 @@
+"""The way in: from points and settings to a fit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .inputs import ControlPoints, Settings, control_points
+from .result import Fit
+from .robust import robust_fit
+from .snooping import snoop
+
+
+def fit(
+    source: Any,
+    target: Any,
+    model: str = "similarity",
+    *,
+    source_sigma: Any = None,
+    target_sigma: Any = None,
+    source_covariance: Any = None,
+    target_covariance: Any = None,
+    covariance: Any = None,
+    ids: Any = None,
+    roles: Any = None,
+    mirror: bool | str = "auto",
+    outliers: str = "keep",
+    alpha: float = 0.05,
+    scale: float | None = None,
+    rotation: str = "free",
+) -> Fit:
+    """Fit ``target = M @ source + t`` by constrained total least squares.
+
+    With no precision at all, both sides have weight 1. With one side's only, the other side is
+    exact. A point with zero variance on both sides is held: the fit passes through it.
+
+    Parameters
+    ----------
+    source, target : (n, d) array-likes
+        The same points in both systems; d is 2 or 3.
+    model : {"affine", "orthogonal", "orthogonal-rows", "similarity", "rigid"}
+    source_sigma, target_sigma : number or array-like, optional
+        Standard deviations: a number, (n,), or anything that broadcasts to (n, d).
+    source_covariance, target_covariance : array-like, optional
+        (n, d, d), or (nd, nd) ordered x₁ y₁ x₂ y₂ …
+    covariance : (2nd, 2nd) array-like, optional
+        All sources, then all targets.
+    ids : sequence, optional
+        Names for messages and reports; by default 1, 2, 3 …
+    roles : sequence of {"control", "check", "off"}, optional
+    mirror : "auto", True or False
+        "auto" takes a mirror image only where it fits decisively better, and then warns.
+    outliers : {"keep", "snoop", "robust"}
+        "snoop" leaves out suspect points one by one; "robust" withstands many gross errors.
+    alpha : float
+        The tests' level: the chance of a false alarm among all points together.
+    scale : float, optional
+        A known scale, in target units per source unit, for every axis.
+    rotation : {"free", "none", "vertical"}
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    CoordfitError
+        If the input is unusable. The message names the cause and the points.
+    """
+    settings = Settings(model, mirror, outliers, alpha, scale, rotation)
+    points = control_points(
+        source,
+        target,
+        ids=ids,
+        roles=roles,
+        source_sigma=source_sigma,
+        target_sigma=target_sigma,
+        source_covariance=source_covariance,
+        target_covariance=target_covariance,
+        covariance=covariance,
+    )
+    return fit_points(points, settings)
+
+
+def fit_points(points: ControlPoints, settings: Settings) -> Fit:
+    if settings.outliers == "snoop":
+        return snoop(points, settings)
+    if settings.outliers == "robust":
+        return robust_fit(points, settings)
+    return Fit.of(points, settings, points.roles == "control")

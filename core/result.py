@@ -1,0 +1,258 @@
+"""The result of a fit, in the caller's coordinates. Costly figures are worked out on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from . import reliability
+from .adjustment import Adjustment, adjust
+from .arrays import as_positions, read_only
+from .distributions import level_per_test
+from .errors import CoordfitError
+from .inputs import ControlPoints, Settings
+from .parameters import Parameter, describe
+from .reliability import GlobalTest, PointTests
+from .text import tr
+from .transformation import AffineTransformation, split_parameters
+from .uncertainty import Uncertainty
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `fit` returns. It is immutable, and so are its arrays.
+
+    The public attributes are those in docs/library.md. `points`, `settings`, `adjustment` and
+    `uncertainty` serve the plugin, and may change.
+    """
+
+    points: ControlPoints
+    settings: Settings
+    adjustment: Adjustment
+
+    @classmethod
+    def of(cls, points: ControlPoints, settings: Settings, used: np.ndarray) -> Fit:
+        """A plain fit to the `used` points."""
+        return cls(points, settings, adjust(points, used, settings))
+
+    def __repr__(self) -> str:
+        model = self.settings.model_in(self.points.dimension)
+        return f"<Fit: {model}, {self.used.sum()} of {len(self.used)} points, RMSE {self.rmse:.4g}>"
+
+    @property
+    def model(self) -> str:
+        return self.settings.model
+
+    @cached_property
+    def transformation(self) -> AffineTransformation:
+        source, target = self.adjustment.frames
+        matrix, shift = split_parameters(self.adjustment.solution.state.parameters * self._units)
+        return AffineTransformation(matrix, target.origin - matrix @ source.origin + shift)
+
+    @property
+    def mirrored(self) -> bool:
+        return bool(np.linalg.det(self.adjustment.solution.matrix) < 0)
+
+    @property
+    def objective(self) -> float:
+        """Ω, the weighted sum of squared corrections."""
+        return self.adjustment.solution.state.objective
+
+    @property
+    def redundancy(self) -> int:
+        return self.adjustment.solution.redundancy
+
+    @property
+    def sigma0(self) -> float | None:
+        """σ̂0 = √(Ω / redundancy); None without redundancy."""
+        return (self.objective / self.redundancy) ** 0.5 if self.redundancy else None
+
+    @property
+    def iterations(self) -> int:
+        return self.adjustment.solution.iterations
+
+    @property
+    def used(self) -> np.ndarray:
+        """(n,) booleans; False for a check, off or rejected point."""
+        return read_only(self.adjustment.used)
+
+    @property
+    def rejected(self) -> np.ndarray:
+        """(n,) booleans: the control points that `outliers` left out."""
+        return read_only((self.points.roles == "control") & ~self.used)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = list(self.adjustment.warnings)
+        if self.rejected.any():
+            warnings.append(
+                tr("Rejected as gross errors: {points}.", points=self.points.name(self.rejected))
+            )
+        if not self.redundancy:
+            warnings.append(
+                tr(
+                    "There is no redundancy: the fit follows any error in the points, and its "
+                    "precision is not determinable. Add a point."
+                )
+            )
+        return tuple(warnings)
+
+    @cached_property
+    def cofactor(self) -> np.ndarray:
+        """Qξ, (u, u), for ξ = M by rows, then t."""
+        return read_only(self._cofactor_root @ self._cofactor_root.T)
+
+    @property
+    def covariance(self) -> np.ndarray | None:
+        """σ̂0² Qξ; None without redundancy."""
+        return None if self.sigma0 is None else read_only(self.sigma0**2 * self.cofactor)
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        """Scales, rotations, shear and shifts, by name."""
+        return MappingProxyType(self._description[0])
+
+    @property
+    def correlations(self) -> np.ndarray:
+        """Between the `parameters`, in their order."""
+        return read_only(self._description[1])
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """M·source + t - target of every point, (n, d)."""
+        parameters = self.adjustment.solution.state.parameters
+        misclosure = self.adjustment.observations.misclosure(parameters)
+        return read_only(misclosure.T * -self.adjustment.frames[1].unit)
+
+    @property
+    def source_corrections(self) -> np.ndarray:
+        """Adjusted minus observed, (n, d); 0 for a point that is not used."""
+        return self._corrections[0]
+
+    @property
+    def target_corrections(self) -> np.ndarray:
+        """Adjusted minus observed, (n, d); 0 for a point that is not used."""
+        return self._corrections[1]
+
+    @property
+    def rmse(self) -> float:
+        """√(Σ‖residual‖² / n) over the used points."""
+        return _rms(self.residuals[self.used])
+
+    @property
+    def mean_error(self) -> float | None:
+        """As in the QGIS Georeferencer: √(Σ‖residual‖² / (n - fewest points for the model))."""
+        count = int(self.used.sum())
+        spare = count - self.settings.model_in(self.points.dimension).fewest_points
+        return self.rmse * (count / spare) ** 0.5 if spare else None
+
+    @property
+    def check_rmse(self) -> float | None:
+        """The RMSE at the check points; None if there are none."""
+        check = self.points.roles == "check"
+        return _rms(self.residuals[check]) if check.any() else None
+
+    @property
+    def leave_one_out_rmse(self) -> float | None:
+        """The RMSE of each used point that is not held, predicted by the others.
+
+        None if the fit cannot do without one of them.
+        """
+        residuals = self.point_tests.leave_one_out[self.used & ~self.held]
+        return _rms(residuals) if residuals.size and np.isfinite(residuals).all() else None
+
+    @cached_property
+    def held(self) -> np.ndarray:
+        """(n,) booleans: used points that are exact on both sides, along one axis at least."""
+        blocks = self.adjustment.observations.covariance.per_point()
+        ranks = blocks.weights(self.adjustment.solution.matrix, len(self.points)).ranks
+        return read_only(self.used & (ranks < self.points.dimension))
+
+    @property
+    def global_test(self) -> GlobalTest | None:
+        """None unless a precision was given and there is redundancy."""
+        if not (self.points.precision.given and self.redundancy):
+            return None
+        return reliability.global_test(self.objective, self.redundancy, self.settings.alpha)
+
+    @cached_property
+    def point_tests(self) -> PointTests:
+        level = level_per_test(self.settings.alpha, int((self.points.roles == "control").sum()))
+        estimated = np.nan if self.sigma0 is None else self.sigma0
+        sigma = 1.0 if self.points.precision.given else estimated
+        return reliability.point_tests(self.adjustment, level, sigma)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        if self.sigma0 is None:
+            return None
+        centred = self._centred_cofactor
+        return Uncertainty(centred.origin, self.sigma0 * centred.root, self.redundancy)
+
+    def covariance_at(self, points: Any, source_covariance: Any = None) -> np.ndarray:
+        """The covariance of transformed points.
+
+        Parameters
+        ----------
+        points : (m, d) array-like
+            In source coordinates.
+        source_covariance : (d, d) or (m, d, d) array-like, optional
+            Their own covariance, which is carried along and added.
+
+        Returns
+        -------
+        (m, d, d) array, in target units squared.
+        """
+        if self.uncertainty is None:
+            raise CoordfitError(
+                tr("Without redundancy the precision is not determinable. Add a control point.")
+            )
+        d, matrix = self.points.dimension, self.transformation.matrix
+        covariance = self.uncertainty.at(as_positions(points, d))
+        if source_covariance is None:
+            return covariance
+        own = as_positions(source_covariance, d)
+        if own.shape not in ((d, d), covariance.shape):
+            raise CoordfitError(tr("source_covariance must have the shape (d, d) or (m, d, d)."))
+        return covariance + matrix @ own @ matrix.T
+
+    @property
+    def _units(self) -> np.ndarray:
+        """Of ξ in the frames."""
+        d, (source, target) = self.points.dimension, self.adjustment.frames
+        return np.repeat([target.unit / source.unit, target.unit], [d * d, d])
+
+    @property
+    def _centred_cofactor(self) -> Uncertainty:
+        root = self._units[:, None] * self.adjustment.solution.cofactor_root
+        return Uncertainty(self.adjustment.frames[0].origin, root, self.redundancy)
+
+    @cached_property
+    def _cofactor_root(self) -> np.ndarray:
+        return self._centred_cofactor.about(np.zeros(self.points.dimension)).root
+
+    @cached_property
+    def _description(self) -> tuple[dict[str, Parameter], np.ndarray]:
+        model = self.settings.model_in(self.points.dimension)
+        return describe(
+            model, self.transformation, self._cofactor_root, self.sigma0, self.redundancy
+        )
+
+    @cached_property
+    def _corrections(self) -> np.ndarray:
+        adjustment, (source, target) = self.adjustment, self.adjustment.frames
+        observations = adjustment.observations.select(self.used)
+        adjusted = observations.adjust(adjustment.solution.state.parameters)
+        corrections = np.zeros((2, *self.points.source.shape))
+        corrections[0, self.used] = adjusted.source_correction.T * source.unit
+        corrections[1, self.used] = adjusted.target_correction.T * target.unit
+        return read_only(corrections)
+
+
+def _rms(residuals: np.ndarray) -> float:
+    return float(np.sqrt((residuals**2).sum() / len(residuals)))
