@@ -1,0 +1,39 @@
+"""Numbers as people and spreadsheets write them, and as Coordfit writes them."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+)
+
+
+def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[ '{grouping}])\d{{3}}(?:(?P=group)\d{{3}})*"
+    mantissa = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{mantissa})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value of `text` under each decimal mark that allows it; '1,234' has two."""
+    text = text.translate(_LOOKALIKES).strip()
+    values = {}
+    for mark, pattern in _PATTERNS.items():
+        match = pattern.fullmatch(text)
+        if match:
+            value = float(text.replace(match["group"] or " ", "").replace(mark, "."))
+            if math.isfinite(value):
+                values[mark] = value
+    return values
+
+
+def exact(value: float) -> str:
+    """All the digits that a float has, with a dot and never an exponent."""
+    return np.format_float_positional(value + 0.0, trim="-")

@@ -1,0 +1,1 @@
+"""A result in words and tables. The panel and every document show these same texts."""
