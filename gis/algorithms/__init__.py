@@ -1,0 +1,1 @@
+"""The Processing provider. Its algorithm and parameter names are public."""

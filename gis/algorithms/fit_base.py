@@ -1,0 +1,160 @@
+"""What the fitting algorithms share: all but where the points come from."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...core.inputs import OUTLIERS, Settings
+from ...core.models import MODELS, ROTATIONS, model_summary, model_title
+from ...core.text import tr
+from ...formats.files import require_distinct, write_text
+from ...formats.job import Job, Result
+from ...formats.report.figures import outlier_titles, rotation_titles
+from ...formats.report.measures import Measures
+from ...formats.report.models import recommendation
+from ...formats.report.page import report_page
+from ...formats.report.style import Style
+from ...formats.report.verdict import findings, summary
+from ...formats.saved_fit import save_fit
+from ..compat import LINE_SOURCE, REAL_PARAMETER
+from ..crs import crs_text
+from ..residuals import residual_arrows
+from .base import Algorithm, Run
+
+_MIRRORS = ("auto", True, False)
+
+
+def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
+    return QgsProcessingParameterNumber(name, description, REAL_PARAMETER, default, True, 0)
+
+
+class FitAlgorithm(Algorithm):
+    def add_point_parameters(self) -> None:
+        raise NotImplementedError
+
+    def read_job(self, run: Run) -> tuple[Job, list[Path]]:
+        """The points, and the files that they came from."""
+        raise NotImplementedError
+
+    def common_help(self) -> list[str]:
+        return [
+            *(f"<b>{model_title(name)}</b>: {model_summary(name)}" for name in MODELS),
+            tr(
+                "A <b>standard deviation</b> is in its own side's units. With none, both sides "
+                "count alike; with one only, the other side is exact."
+            ),
+            tr(
+                "The result is in the target's CRS. A target in degrees is fitted in its UTM "
+                "zone, unless you choose a CRS to fit in."
+            ),
+            tr(
+                "The <b>saved fit</b> feeds the Transform algorithms, and opens in the Coordfit "
+                "dialog."
+            ),
+        ]
+
+    def initAlgorithm(self, _configuration: Any = None) -> None:
+        self.add_point_parameters()
+        titles = [model_title(name) for name in MODELS]
+        self.addParameter(
+            QgsProcessingParameterEnum(
+                "MODEL", tr("Transformation type"), titles, False, MODELS.index("similarity")
+            )
+        )
+        self.addParameter(real("SOURCE_SIGMA", tr("Standard deviation of the source points")))
+        self.addParameter(real("TARGET_SIGMA", tr("Standard deviation of the target points")))
+        for name, description, options in (
+            ("OUTLIERS", tr("Gross errors"), [outlier_titles()[key] for key in OUTLIERS]),
+            ("ROTATION", tr("Rotation"), [rotation_titles()[key] for key in ROTATIONS]),
+            (
+                "MIRROR",
+                tr("Mirror"),
+                [tr("If it fits decisively better"), tr("Always"), tr("Never")],
+            ),
+        ):
+            self.add_advanced(
+                QgsProcessingParameterEnum(name, description, options, False, 0, True)
+            )
+        for name, description in (
+            ("CHECK_POINTS", tr("Ids of check points, separated by commas")),
+            ("HELD_POINTS", tr("Ids of points to meet exactly, separated by commas")),
+        ):
+            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
+        self.add_advanced(real("SCALE", tr("Known scale (target units per source unit)")))
+        self.add_advanced(real("ALPHA", tr("Level of the tests"), Settings.alpha))
+        self.add_advanced(
+            QgsProcessingParameterCrs("WORKING_CRS", tr("CRS to fit in"), optional=True)
+        )
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "OUTPUT", tr("Saved fit"), tr("Saved fit (*.json)")
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT", tr("Report"), "HTML (*.html)", None, True, False
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterFeatureSink(
+                "RESIDUALS", tr("Residuals"), LINE_SOURCE, None, True, False
+            )
+        )
+        self.addOutput(QgsProcessingOutputNumber("RMSE", tr("RMSE")))
+        self.addOutput(QgsProcessingOutputNumber("SIGMA0", tr("Sigma0")))
+
+    def process(self, run: Run) -> dict[str, Any]:
+        settings = Settings(
+            MODELS[run.value("Enum", "MODEL")],
+            _MIRRORS[run.value("Enum", "MIRROR")],
+            OUTLIERS[run.value("Enum", "OUTLIERS")],
+            run.value("Double", "ALPHA"),
+            run.number("SCALE"),
+            ROTATIONS[run.value("Enum", "ROTATION")],
+        )
+        job, inputs = self.read_job(run)
+        job = job.with_named_points(
+            run.value("String", "CHECK_POINTS"), run.value("String", "HELD_POINTS")
+        )
+        working_crs = crs_text(run.value("Crs", "WORKING_CRS"))
+        result = replace(job, settings=settings).in_working_crs(working_crs).solve()
+        measures = Measures(result, Style())
+        for line in (
+            *map(str, findings(measures)),
+            summary(measures),
+            recommendation(measures),
+        ):
+            run.feedback.pushInfo(line)
+        for warning in result.warnings:
+            run.feedback.pushWarning(warning)
+        return {
+            "RMSE": result.fit.rmse,
+            "SIGMA0": result.fit.sigma0,
+            **_write(run, result, measures, inputs),
+        }
+
+
+def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> dict[str, str]:
+    output, report = Path(run.value("FileOutput", "OUTPUT")), run.path("REPORT", "FileOutput")
+    for path in filter(None, (output, report)):
+        require_distinct(path, inputs)
+    save_fit(result, output)
+    written = {"OUTPUT": str(output)}
+    if report:
+        write_text(report, report_page(measures))
+        written["REPORT"] = str(report)
+    if run.parameters.get("RESIDUALS"):
+        written["RESIDUALS"] = run.write("RESIDUALS", residual_arrows(result), inputs)
+    return written

@@ -1,0 +1,120 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+)
+
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.job import Job
+from ..compat import POINT_SOURCE
+from ..points import Side, SidePrecision, job_from_layers
+from .base import Run
+from .fit_base import FitAlgorithm
+
+
+class FitLayers(FitAlgorithm):
+    def name(self) -> str:
+        return "fit"
+
+    def displayName(self) -> str:
+        return tr("Fit a transformation to two point layers")
+
+    def shortHelpString(self) -> str:
+        own = [
+            tr(
+                "Finds the transformation from the source points to the target points by total "
+                "least squares, and tests each point."
+            ),
+            tr(
+                "Points pair by the two <b>id fields</b>, or by their order if you choose none. "
+                "Points that do not pair are listed in the log."
+            ),
+        ]
+        return "\n".join(own + self.common_help())
+
+    def add_point_parameters(self) -> None:
+        for side, word in (("SOURCE", tr("Source")), ("TARGET", tr("Target"))):
+
+            def field(
+                name: str,
+                description: str,
+                several: bool = False,
+                side: str = side,
+                word: str = word,
+            ) -> QgsProcessingParameterField:
+                return QgsProcessingParameterField(
+                    f"{side}_{name}",
+                    f"{word}: {description}",
+                    None,
+                    side,
+                    allowMultiple=several,
+                    optional=True,
+                )
+
+            self.addParameter(
+                QgsProcessingParameterFeatureSource(
+                    side, tr("{side} points", side=word), [POINT_SOURCE]
+                )
+            )
+            self.addParameter(field("ID", tr("id field")))
+            self.add_advanced(field("Z", tr("field for Z, in place of the geometry's")))
+            self.add_advanced(
+                field("SIGMA_FIELDS", tr("standard deviation field, or one per axis"), True)
+            )
+            self.add_advanced(
+                field("CORRELATION_FIELDS", tr("correlation fields (xy, xz, yz)"), True)
+            )
+            self.add_advanced(
+                QgsProcessingParameterFile(
+                    f"{side}_COVARIANCE", f"{word}: " + tr("covariance matrix file"), optional=True
+                )
+            )
+        self.add_advanced(
+            QgsProcessingParameterFile(
+                "COVARIANCE", tr("Covariance matrix file for both sides"), optional=True
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterBoolean("USE_Z", tr("Use Z (fit in 3D)"), False, True)
+        )
+
+    def read_job(self, run: Run) -> tuple[Job, list[Path]]:
+        dimension = 3 if run.value("Boolean", "USE_Z") else 2
+        job = job_from_layers(
+            _side(run, "SOURCE"), _side(run, "TARGET"), dimension, run.path("COVARIANCE")
+        )
+        if not run.value("String", "SOURCE_ID"):
+            run.feedback.pushInfo(
+                tr("No id fields were given: the points are paired by their order.")
+            )
+        return job, run.files_of("SOURCE", "TARGET")
+
+
+def _side(run: Run, side: str) -> Side:
+    precision = SidePrecision(
+        run.number(f"{side}_SIGMA"),
+        tuple(run.value("Fields", f"{side}_SIGMA_FIELDS")),
+        tuple(run.value("Fields", f"{side}_CORRELATION_FIELDS")),
+        run.path(f"{side}_COVARIANCE"),
+    )
+    ways = (precision.sigma is not None, bool(precision.sigma_fields), bool(precision.matrix_file))
+    if sum(ways) > 1 or (precision.correlation_fields and not precision.sigma_fields):
+        raise CoordfitError(
+            tr(
+                "Give the precision of {side} in one way: a value, fields (with or without "
+                "correlations), or a matrix file.",
+                side=side,
+            )
+        )
+    return Side(
+        run.features(side),
+        run.value("String", f"{side}_ID"),
+        run.value("String", f"{side}_Z"),
+        precision,
+    )

@@ -1,0 +1,82 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+)
+
+from ...core.text import tr
+from ...formats.saved_fit import load_fit
+from ..layers import style_of
+from ..progress import Progress
+from ..vector_transform import TransformedFeatures, VectorOptions
+from .base import Algorithm, Run
+
+
+class TransformVector(Algorithm):
+    def name(self) -> str:
+        return "transformvector"
+
+    def displayName(self) -> str:
+        return tr("Transform a vector layer")
+
+    def shortHelpString(self) -> str:
+        return "\n".join(
+            [
+                tr(
+                    "Applies a saved fit to a vector layer. Attributes, Z, M and style are kept, "
+                    "and so are arcs where the fit keeps circles."
+                ),
+                tr(
+                    "A layer in another CRS than the source points' is reprojected first. If "
+                    "either has no CRS, the coordinates are taken as they stand."
+                ),
+                tr(
+                    "<b>Add precision</b> gives points the standard deviations and the 95 % "
+                    "ellipse that the transformation has at their place."
+                ),
+                tr("The other layers of an existing GeoPackage stay."),
+            ]
+        )
+
+    def initAlgorithm(self, _configuration: Any = None) -> None:
+        self.addParameter(QgsProcessingParameterFeatureSource("INPUT", tr("Input layer")))
+        self.addParameter(QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"))
+        self.addParameter(
+            QgsProcessingParameterBoolean(
+                "INVERSE", tr("Inverse: from target to source"), False, True
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterBoolean(
+                "ADD_PRECISION", tr("Add precision to points"), False, True
+            )
+        )
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """On the main thread, where a layer may be touched."""
+        run = Run(self, parameters, context, feedback)
+        layer = run.layer("INPUT")
+        self._style, self._inputs = style_of(layer) if layer else "", run.files_of("INPUT")
+        return True
+
+    def process(self, run: Run) -> dict[str, Any]:
+        fit_path = Path(run.value("File", "FIT"))
+        mapping = load_fit(fit_path).mapping
+        features = TransformedFeatures(
+            run.features("INPUT"),
+            mapping.inverse() if run.value("Boolean", "INVERSE") else mapping,
+            run.context.transformContext(),
+            VectorOptions(run.value("Boolean", "ADD_PRECISION")),
+            Progress(run.feedback),
+        )
+        output = run.write("OUTPUT", features, [*self._inputs, fit_path], self._style)
+        for notice in features.notices:
+            run.feedback.pushWarning(notice)
+        return {"OUTPUT": output}

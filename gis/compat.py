@@ -1,0 +1,64 @@
+"""All that differs between QGIS 3.22 and 4."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtCore
+
+
+def _member(new: str, old: str) -> Any:
+    """An enum member that moved into `Qgis`, or else the same under its old path."""
+    scope, name = new.split(".")
+    if hasattr(getattr(Qgis, scope, None), name):
+        return getattr(getattr(Qgis, scope), name)
+    owner, name = old.split(".")
+    return getattr(getattr(core, owner), name)
+
+
+UNKNOWN_TYPE = _member("WkbType.Unknown", "QgsWkbTypes.Unknown")
+NO_GEOMETRY_TYPE = _member("WkbType.NoGeometry", "QgsWkbTypes.NoGeometry")
+POINT_TYPE = _member("WkbType.Point", "QgsWkbTypes.Point")
+LINE_TYPE = _member("WkbType.LineString", "QgsWkbTypes.LineString")
+POINT_FAMILY = _member("GeometryType.Point", "QgsWkbTypes.PointGeometry")
+
+POINT_LAYERS = _member("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
+LINE_LAYERS = _member("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
+GEOMETRY_LAYERS = _member("LayerFilter.HasGeometry", "QgsMapLayerProxyModel.HasGeometry")
+RASTER_LAYERS = _member("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.RasterLayer")
+
+POINT_SOURCE = _member("ProcessingSourceType.VectorPoint", "QgsProcessing.TypeVectorPoint")
+LINE_SOURCE = _member("ProcessingSourceType.VectorLine", "QgsProcessing.TypeVectorLine")
+NUMERIC_FIELD = _member(
+    "ProcessingFieldParameterDataType.Numeric", "QgsProcessingParameterField.Numeric"
+)
+REAL_PARAMETER = _member(
+    "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double"
+)
+ADVANCED_PARAMETER = _member(
+    "ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.FlagAdvanced"
+)
+KEEP_INVALID_GEOMETRIES = _member(
+    "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+    "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",
+)
+LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
+WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
+
+
+def new_field(name: str, kind: type[float] | type[str]) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QtCore.QMetaType.Type
+        return QgsField(name, types.Double if kind is float else types.QString)
+    return QgsField(name, QtCore.QVariant.Double if kind is float else QtCore.QVariant.String)
+
+
+def plain(value: Any) -> Any:
+    """An attribute with NULL as None, as it comes under Qt 6, and dates as text."""
+    if isinstance(value, QtCore.QVariant):
+        return None if value.isNull() else value.value()
+    if isinstance(value, (QtCore.QDate, QtCore.QDateTime, QtCore.QTime)):
+        return value.toString(QtCore.Qt.DateFormat.ISODate)
+    return value

@@ -1,0 +1,13 @@
+"""Names that do not collide."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+
+
+def free_name(wanted: str, taken: Iterable[str]) -> str:
+    """`wanted`, or else `wanted_2`, `wanted_3` … Letter case makes no difference."""
+    used = {name.lower() for name in taken}
+    options = (wanted if number == 1 else f"{wanted}_{number}" for number in count(1))
+    return next(option for option in options if option.lower() not in used)
