@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def classFactory(iface: Any) -> Any:  # noqa: N802
+def classFactory(iface: Any) -> Any:
     """QGIS's entry point."""
     from .plugin import CoordfitPlugin
 

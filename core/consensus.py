@@ -24,14 +24,14 @@ def subset_size(model: Model) -> int:
 
 
 def consensus(
-    observations: Observations, model: Model, mirror: bool | str, random: np.random.Generator
+    observations: Observations, model: Model, mirror: bool | str, generator: np.random.Generator
 ) -> np.ndarray:
     """The majority of the points that agree best with each other, as (n,) booleans."""
     n, d, size = len(observations), model.dimension, subset_size(model)
     majority = (n + size + 1) // 2
     weights = rough_weights(observations, _typical_scale(observations))
     independence = _independence(observations.source)
-    subsets = _smallest(random.random((_SUBSETS, n)), size)
+    subsets = _smallest(generator.random((_SUBSETS, n)), size)
     limit = chi2_quantile(_AGREES, d) / d
     handedness = {"auto": (1, -1), True: (-1,), False: (1,)}[mirror] if model.conformal else (1,)
     best = []

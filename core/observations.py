@@ -120,7 +120,7 @@ class Observations:
 
     @cached_property
     def scatter_root(self) -> np.ndarray:
-        """A triangular matrix whose rows have the same sums of products as the points' [1, x, y]."""
+        """A triangle whose rows have the same sums of products as the points' [1, x, y]."""
         return _triangle(np.vstack([_triangle(chunk.rows.T) for chunk in self.chunks()]))
 
     def condensed(self) -> Observations:

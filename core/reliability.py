@@ -169,7 +169,7 @@ def _moves(source: np.ndarray, solution: Solution) -> np.ndarray:
 
 
 def _invert(blocks: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Generalised inverses of (n, d, d) blocks, and their eigenvalues relative to `size`, (n, d)."""
+    """Generalised inverses of (n, d, d) blocks, and their eigenvalues relative to `size`."""
     scale = np.where(size > 0, size, np.inf) ** -0.5
     values, vectors = np.linalg.eigh(blocks * scale[:, :, None] * scale[:, None, :])
     vectors = vectors * scale[:, :, None]

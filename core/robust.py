@@ -1,4 +1,4 @@
-"""The robust fit: a high-breakdown start, M-estimation, then a plain fit to the points that pass."""
+"""The robust fit: a high-breakdown start, M-estimation, then a plain fit to what passes."""
 
 from __future__ import annotations
 
@@ -31,10 +31,10 @@ def robust_fit(points: ControlPoints, settings: Settings) -> Fit:
     control = points.roles == "control"
     if control.sum() <= subset_size(model) + 2:  # no majority could outvote anything
         return snoop(points, settings)
-    random = np.random.default_rng(_SEED)
+    generator = np.random.default_rng(_SEED)
     sample = np.flatnonzero(control)
     if len(sample) > _SAMPLE:
-        sample = random.choice(sample, _SAMPLE, replace=False)
+        sample = generator.choice(sample, _SAMPLE, replace=False)
     # Sorted, so that the same points in another order meet the same random subsets.
     sample = sample[np.lexsort(np.hstack([points.source[sample], points.target[sample]]).T)]
     blocks = points.covariance().per_point()
@@ -42,7 +42,7 @@ def robust_fit(points: ControlPoints, settings: Settings) -> Fit:
     protected = control & (points.trusted | exact)
 
     try:
-        good = _m_estimate(points, sample, blocks.select(sample), settings, random)
+        good = _m_estimate(points, sample, blocks.select(sample), settings, generator)
         fit = Fit.of(points, settings, protected | np.isin(np.arange(len(points)), sample[good]))
     except CoordfitError:  # the majority alone cannot carry the model, as on one line
         return snoop(points, settings)
@@ -54,14 +54,16 @@ def _m_estimate(
     sample: np.ndarray,
     blocks: BlockCovariance,
     settings: Settings,
-    random: np.random.Generator,
+    generator: np.random.Generator,
 ) -> np.ndarray:
     """Which points of the sample keep a weight under Tukey's biweight."""
     source, target, d = points.source[sample], points.target[sample], points.dimension
     # About the median, lest far-away errors drown the good points in rounding.
     frames = Frame(np.median(source, axis=0), 1.0, 0.0), Frame(np.median(target, axis=0), 1.0, 0.0)
     observations = Observations.in_frames(source.T, target.T, blocks, frames)
-    weights = consensus(observations, settings.model_in(d), settings.mirror, random).astype(float)
+    weights = consensus(observations, settings.model_in(d), settings.mirror, generator).astype(
+        float
+    )
     nobody = np.zeros(len(sample), dtype=bool)
     subset = ControlPoints(
         source, target, list(sample), Precision(), points.roles[sample], nobody, nobody

@@ -1,4 +1,4 @@
-"""Data snooping: leave out the worst significant point, refit, repeat, then try to take each back."""
+"""Data snooping: leave out the worst suspect, refit, repeat, then try to take each back."""
 
 from __future__ import annotations
 

@@ -122,7 +122,7 @@ def unstack(vectors: np.ndarray, dimension: int) -> np.ndarray:
 
 
 def _inverse_cholesky(variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """L⁻¹ of every block, and which may be singular. Many times faster than `np.linalg` on stacks."""
+    """L⁻¹ of every block, and which may be singular. Far faster than `np.linalg` on stacks."""
     d = len(variance)
     inverse = np.zeros(variance.shape)
     singular = np.zeros(variance.shape[-1], dtype=bool)

@@ -1,0 +1,51 @@
+"""Starts the real QGIS desktop on a virtual screen, with a new profile."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+
+
+def build_zip(folder):
+    command = [sys.executable, HERE.parents[1] / "scripts" / "build_zip.py", folder]
+    return Path(subprocess.check_output(command, text=True).strip())
+
+
+def play(scenario, folder, settings="", screen="1366x768", **environment):
+    """Run `script.py:function` in the desktop; return the Python errors that occurred there."""
+    ini = folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
+    ini.parent.mkdir(parents=True)
+    quiet = "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+    quiet += "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
+    ini.write_text(quiet + settings)
+    environment = {
+        **os.environ,
+        "QT_QPA_PLATFORM": "xcb",
+        "COORDFIT_SCENARIO": scenario,
+        "COORDFIT_FOLDER": str(folder),
+        "COORDFIT_ZIP": str(build_zip(folder)),
+        **environment,
+    }
+    for name in ("PYTHONPATH", "QGIS_CUSTOM_CONFIG_PATH"):
+        environment.pop(name, None)
+    command = [
+        *("xvfb-run", "--auto-servernum", "--server-num", str(100 + os.getpid() % 5000)),
+        *("--server-args", f"-screen 0 {screen}x24 -dpi 96", "timeout", "120"),
+        *(
+            "qgis",
+            "--nologo",
+            "--noversioncheck",
+            "--profiles-path",
+            folder,
+            "--code",
+            HERE / "driver.py",
+        ),
+    ]
+    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    outcome = folder / "errors.json"
+    if not outcome.exists():
+        return [f"QGIS ended early, with status {run.returncode}:\n{run.stdout}{run.stderr}"]
+    return json.loads(outcome.read_text())

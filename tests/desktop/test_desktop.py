@@ -1,0 +1,21 @@
+"""Each test installs the ZIP in the real QGIS desktop and plays a scenario there."""
+
+import pytest
+from desktop.launch import HERE, play
+
+
+def passes(scenario, folder, **options):
+    errors = play(str(HERE / scenario), folder, **options)
+    assert not errors, "\n".join(errors)
+
+
+@pytest.mark.parametrize(
+    "scenario", ["main_job.py:sample", "main_job.py:rejected_points_can_be_put_back"]
+)
+def test_scenario(scenario, tmp_path):
+    passes(scenario, tmp_path)
+
+
+@pytest.mark.parametrize("scenario", ["main_job.py:kleinluetzel", "main_job.py:kastoria"])
+def test_scenario_on_real_data(scenario, tmp_path, real_data):
+    passes(scenario, tmp_path, COORDFIT_TEST_DATA=str(real_data))

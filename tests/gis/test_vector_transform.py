@@ -1,0 +1,232 @@
+import re
+
+import numpy as np
+import pytest
+from jobs import noisy, solved
+from layers import layer_of, point_layer, tables, vertices, wkts
+from osgeo import gdal
+from qgis.core import QgsCoordinateTransformContext, QgsFeedback, QgsVectorLayer
+from qgis.PyQt.QtGui import QColor
+from scenes import GRID, close, t1, turn
+from scipy import stats
+
+from coordfit.core import CoordfitError
+from coordfit.formats.systems import Systems
+from coordfit.gis.batch import Outputs, VectorBatch
+from coordfit.gis.compat import new_field, plain
+from coordfit.gis.progress import CancelledError, Progress
+from coordfit.gis.symbols import label
+from coordfit.gis.vector_transform import VectorOptions
+
+CUBE = np.indices((2, 2, 2)).reshape(3, -1).T * 10.0
+
+
+def apply(layers, result=None, outputs=None, inverse=False, feedback=None, **options):
+    mapping = (result or solved()).mapping
+    mapping = mapping.inverse() if inverse else mapping
+    batch = VectorBatch(
+        layers,
+        mapping,
+        outputs or Outputs(),
+        VectorOptions(**options),
+        QgsCoordinateTransformContext(),
+    )
+    batch.run(Progress(feedback))
+    return batch.layers(), " ".join(batch.notices)
+
+
+def saved(layer, path):
+    from qgis.core import QgsVectorFileWriter
+
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    path.parent.mkdir(exist_ok=True)
+    assert (
+        QgsVectorFileWriter.writeAsVectorFormatV3(
+            layer, str(path), QgsCoordinateTransformContext(), options
+        )[0]
+        == 0
+    )
+    return QgsVectorLayer(str(path), path.stem)
+
+
+@pytest.fixture(params=["memory", "geopackage"])
+def outputs(request, tmp_path):
+    return Outputs(tmp_path / "out.gpkg") if request.param == "geopackage" else Outputs()
+
+
+A, B, C = "500000 6000000", "499960 6000020", "500000 6000040"  # (0 0), (10 20), (20 0) under T1
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "Point ({a})",
+        "PointM ({b} 7)",
+        "MultiPointZ (({a} 1),({b} 2))",
+        "LineStringZM ({a} 5 1, {b} 6 2)",
+        "MultiLineString (({a}, {b}),({b}, {c}))",
+        "Polygon (({a}, {b}, {c}, {a}),({a}, {c}, {b}, {a}))",
+        "MultiPolygonZ ((({a} 1, {b} 2, {c} 3, {a} 1)))",
+        "CircularString ({a}, {b}, {c})",
+        "CompoundCurve (CircularString ({a}, {b}, {c}),({c}, {a}))",
+        "MultiSurface (CurvePolygon (CompoundCurve (CircularString ({a}, {b}, {c}),({c}, {a}))))",
+    ],
+)
+def test_every_geometry_type_survives_with_z_m_and_arcs(shape, outputs):
+    kind = shape.split()[0]
+    layer = layer_of(kind, [shape.format(a="0 0", b="10 20", c="20 0"), ""])
+    before = wkts(layer)
+    (result,), _ = apply([layer], outputs=outputs)
+    shaped, bare = wkts(result)
+    assert shaped == shape.format(a=A, b=B, c=C)
+    assert not re.search(r"\d", bare)  # QGIS 3.22 writes a missing geometry as an empty one
+    assert (result.crs().authid(), result.wkbType()) == ("EPSG:32632", layer.wkbType())
+    assert wkts(layer) == before
+    close(vertices(apply([result], inverse=True)[0][0]), vertices(layer))
+
+
+@pytest.mark.parametrize("kind", ["Point", "LineString", "MultiPolygon"])
+def test_empty_geometries_stay_empty(kind, outputs):
+    (result,), _ = apply([layer_of(kind, [f"{kind} EMPTY"])], outputs=outputs)
+    assert [feature.geometry().isEmpty() for feature in result.getFeatures()] == [True]
+
+
+def test_a_3d_fit_turns_z_and_refuses_a_layer_without(outputs):
+    result = solved(CUBE, CUBE @ turn(90, 0, 0).T, "rigid")
+    assert wkts(apply([point_layer([(1, 2, 3)])], result, outputs)[0][0]) == ["PointZ (1 -3 2)"]
+    with pytest.raises(CoordfitError, match="without Z"):
+        apply([point_layer([(1, 2)])], result, outputs)
+
+
+def test_arcs_are_densified_under_unequal_scales(outputs):
+    arc = layer_of("CircularString", ["CircularString (0 0, 1 1, 2 0)"])
+    (result,), notices = apply([arc], solved(GRID, GRID * (2, 1), "affine"), outputs)
+    x, y = vertices(result).T
+    assert len(x) > 50
+    close(np.hypot(x / 2 - 1, y), 1)
+    assert "densified" in notices
+
+
+@pytest.mark.parametrize("fids", [(7, 7, 7), (7, None, 9), (5, 3, 9)])
+def test_all_values_reach_a_geopackage_whatever_the_fids(fids, tmp_path):
+    rows = [("Point (0 0)", fid, name, "g") for fid, name in zip(fids, ("a", None, "Łódź"))]
+    apply(
+        [layer_of("Point", rows, "fid:integer,name:string,geom:string")],
+        outputs=Outputs(tmp_path / "out.gpkg"),
+    )
+    found = {
+        values["name"]: values.get("fid", key)
+        for key, values, _ in tables(tmp_path / "out.gpkg")["layer"]
+    }
+    assert found == dict(zip(("a", None, "Łódź"), fids))
+
+
+def drawing(folder):
+    wkt = '1,POINT (0 0)\n2,"LINESTRING (0 0,10 20)"\n3,"POLYGON ((0 0,10 20,20 0,0 0))"\n'
+    (folder / "drawing.csv").write_text("n,WKT\n" + wkt)
+    gdal.VectorTranslate(
+        str(folder / "drawing.dxf"), str(folder / "drawing.csv"), options=["-select", ""]
+    )
+    return QgsVectorLayer(str(folder / "drawing.dxf"), "drawing")
+
+
+def test_a_cad_drawing_keeps_its_point_line_and_polygon(tmp_path, outputs):
+    layers, notices = apply([drawing(tmp_path)], outputs=outputs)
+    assert sorted((len(vertices(layer)), layer.crs().authid()) for layer in layers) == [
+        (n, "EPSG:32632") for n in (1, 2, 4)
+    ]
+    assert "no CRS, so its coordinates were taken as they stand" in notices
+
+
+def test_a_layer_in_another_crs_is_reprojected_first_and_the_projects_never_matters(project):
+    from qgis.core import QgsCoordinateReferenceSystem
+
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    result = solved(
+        t1(GRID),
+        t1(GRID) + np.array([10, 0]),
+        systems=Systems(source_crs="EPSG:32632", target_crs="EPSG:32632"),
+    )
+    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")], result)
+    close(vertices(moved), [(500010, 0)], 1e-6)
+    assert "reprojected from WGS 84 (EPSG:4326)" in notices
+    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")])
+    close(vertices(moved), t1([(9, 0)]))
+    assert "control points have no CRS" in notices
+
+
+def test_easting_stays_first_in_a_northing_first_crs(tmp_path):
+    result = solved(
+        GRID, GRID + np.array([3500000, 5500000]), systems=Systems(target_crs="EPSG:31467")
+    )
+    apply([point_layer([(0, 0)])], result, Outputs(tmp_path / "out.gpkg"))
+    assert tables(tmp_path / "out.gpkg")["layer"][0][2] == "POINT (3500000 5500000)"
+
+
+def test_style_labels_and_virtual_fields_survive(outputs):
+    layer = layer_of("Point", [("Point (0 0)", 21)], "n:integer")
+    layer.addExpressionField("n * 2", new_field("twice", float))
+    layer.renderer().symbol().setColor(QColor("#123456"))
+    label(layer, "twice")
+    (result,), _ = apply([layer], outputs=outputs)
+    for each in [result] + [QgsVectorLayer(result.source())] * bool(outputs.geopackage):
+        assert each.renderer().symbol().color().name() == "#123456"
+        assert (each.labelsEnabled(), each.labeling().settings().fieldName) == (True, "twice")
+        assert next(each.getFeatures()).attributes()[-2:] == [21, 42]
+
+
+def test_inputs_and_other_layers_are_safe(tmp_path):
+    maps = [
+        saved(point_layer([(n, 0)]), tmp_path / folder / "map.shp") for n, folder in enumerate("ab")
+    ]
+    first, second = apply(maps, outputs=Outputs(folder=tmp_path / "a", extension=".shp"))[0]
+    close(
+        [vertices(layer)[0] for layer in (*maps, first, second)],
+        [(0, 0), (1, 0), *t1([(0, 0), (1, 0)])],
+    )
+
+    package = saved(point_layer([(5, 5)]), tmp_path / "map.gpkg")
+    with pytest.raises(CoordfitError, match="also an input"):
+        apply([package], outputs=Outputs(tmp_path / "map.gpkg"))
+    apply(maps, outputs=Outputs(tmp_path / "map.gpkg"))
+    found = tables(tmp_path / "map.gpkg")
+    assert list(found) == ["map", "map_2", "map_3"]
+    assert found["map"][0][2] == "POINT (5 5)"
+
+
+def test_a_cancelled_or_failed_run_leaves_no_file(tmp_path):
+    layers, feedback = [point_layer(np.zeros((3000, 2)))] * 2, QgsFeedback()
+    feedback.progressChanged.connect(lambda percent: percent > 60 and feedback.cancel())
+    with pytest.raises(CancelledError):
+        apply(layers, outputs=Outputs(folder=tmp_path), feedback=feedback)
+    assert not list(tmp_path.iterdir())
+    (tmp_path / "out").mkdir()
+    with pytest.raises(CoordfitError, match="GeoPackage holds any"):
+        apply(
+            [layers[0], drawing(tmp_path)],
+            outputs=Outputs(folder=tmp_path / "out", extension=".shp"),
+        )
+    assert not list((tmp_path / "out").iterdir())
+    with pytest.raises(CoordfitError, match="Cannot write"):
+        apply(layers, outputs=Outputs(tmp_path / "missing" / "out.gpkg"))
+
+
+def test_what_a_shapefile_cannot_keep_is_said(tmp_path):
+    layer = layer_of(
+        "CircularString", [("CircularString (0 0, 1 1, 2 0)", 1)], "a_very_long_name:integer"
+    )
+    assert (
+        "the field name a_very_long_name and arcs"
+        in apply([layer], outputs=Outputs(folder=tmp_path, extension=".shp"))[1]
+    )
+
+
+def test_points_get_their_precision_as_fields(outputs):
+    result = solved(GRID, noisy(t1(GRID)), target_sigma=1)
+    layer = layer_of("Point", [("Point (50 50)", 1.0), ("", 2.0)], "sd_x:double")
+    centre, bare = apply([layer], result, outputs, add_precision=True)[0][0].getFeatures()
+    of_the_mean = result.fit.sigma0 / 3
+    close([centre[name] for name in ("sd_x", "sd_x_2", "sd_y")], (1, of_the_mean, of_the_mean))
+    close(centre["ell95_a"], of_the_mean * np.sqrt(2 * stats.f.ppf(0.95, 2, 14)))
+    assert plain(bare["sd_y"]) is None

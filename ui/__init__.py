@@ -1,0 +1,1 @@
+"""The dialog, the panel and the map tools. They show and ask, and compute nothing."""

@@ -1,0 +1,1 @@
+"""The dialog, which asks the question."""

@@ -1,0 +1,162 @@
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QMessageBox, QWidget
+
+from ...core.editing import with_roles_of
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.saved_fit import load_fit
+from ..file_dialogs import ask_to_open
+from ..messages import showing_refusals
+from ..widgets import Choice, Notice, ScrollingPage, Text, button, column, row
+from ..workspace import Workspace
+from .page import Page
+from .precision import PrecisionGroup
+from .settings import SettingsWidgets
+from .working_crs import WorkingCrsChooser
+
+
+class FitDialog(QDialog):
+    fitted = pyqtSignal()
+    help_requested = pyqtSignal()
+
+    def __init__(
+        self, workspace: Workspace, pages: dict[str, tuple[str, Page]], parent: QWidget
+    ) -> None:
+        """`pages` are the ways to bring points, by key, with their titles."""
+        super().__init__(parent)
+        self.setObjectName("CoordfitDialog")
+        self.setWindowTitle("Coordfit")
+        self._workspace = workspace
+        self._pages = {key: page for key, (_, page) in pages.items()}
+        self._way = Choice({key: title for key, (title, _) in pages.items()})
+        self._way.setObjectName("way")
+        self._settings, self.precision = SettingsWidgets(self), PrecisionGroup()
+        self._use_z, self._working_crs, self._notice = (
+            QCheckBox(tr("Use Z (3D)")),
+            WorkingCrsChooser(),
+            Notice(),
+        )
+        self._pairs, self._left_out = Text(), button(tr("Show notes"), self._show_notes)
+        self._pairs.setObjectName("pairs")
+        self._notice.setObjectName("notice")
+        self._notes: tuple[str, ...] = ()
+        self._lay_out()
+
+        # Several changes in a row cost one reading of the points.
+        self._recount = QTimer(self)
+        self._recount.setSingleShot(True)
+        self._recount.timeout.connect(self._count_pairs)
+        for signal in (
+            self._way.currentIndexChanged,
+            self._use_z.toggled,
+            *(page.changed for page in self._pages.values()),
+        ):
+            signal.connect(self._arrange)
+        self._settings.edited.connect(self._apply_settings)
+        workspace.changed.connect(self._follow_workspace)
+        self._follow_workspace()
+        self._arrange()
+
+    def choose_way(self, key: str) -> None:
+        self._way.choose(key)
+
+    def fit(self) -> None:
+        with showing_refusals(self._notice):
+            job = self._working_crs.applied_to(self._page.read(self._dimension, self.precision))
+            earlier, points = self._workspace.job, job.points
+            if earlier is not None and earlier.systems == job.systems:
+                points = with_roles_of(points, earlier.points)
+            self._workspace.set_job(replace(job, points=points, settings=self._settings.settings()))
+            if self._workspace.refusal:
+                raise CoordfitError(self._workspace.refusal)
+            self.fitted.emit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._recount.start(0)
+
+    @property
+    def _page(self) -> Page:
+        return self._pages[self._way.key]
+
+    @property
+    def _dimension(self) -> int:
+        return 3 if self._page.offers_z and self._use_z.isChecked() else 2
+
+    def _lay_out(self) -> None:
+        way, pairs = row(tr("Points from"), self._way), row(self._pairs, self._left_out)
+        model = row(tr("Type"), self._settings.model, self._use_z)
+        for layout, stretched in ((way, 1), (pairs, 0), (model, 1)):
+            layout.setStretch(stretched, 1)
+        form = column(
+            way,
+            *self._pages.values(),
+            pairs,
+            self._working_crs,
+            model,
+            self._settings.explanation,
+            self.precision,
+            self._settings.group,
+            None,
+        )
+        fit = button(tr("Fit"), self.fit)
+        fit.setDefault(True)
+        buttons = row(
+            button(tr("Help"), self.help_requested.emit),
+            button(tr("Open…"), self._open, tr("Open a saved fit")),
+            None,
+            fit,
+            button(tr("Close"), self.close),
+        )
+        self.setLayout(column(ScrollingPage(form), self._notice, buttons))
+
+    def _arrange(self) -> None:
+        for page in self._pages.values():
+            page.setVisible(page is self._page)
+        self._use_z.setVisible(self._page.offers_z)
+        self._page.set_dimension(self._dimension)
+        self.precision.set_layers(*self._page.precision_layers())
+        self.precision.set_dimension(self._dimension)
+        self._recount.start(0)
+
+    def _count_pairs(self) -> None:
+        if not self.isVisible():
+            return
+        try:
+            job = self._page.read(self._dimension, None)
+            self._working_crs.propose(job)
+        except CoordfitError as refusal:
+            self._working_crs.propose(None)
+            text, self._notes = str(refusal), ()
+        else:
+            text, self._notes = tr("{count} pairs", count=len(job.points)), job.notes
+            if job.left_out:
+                text += " · " + tr("{count} left out", count=job.left_out)
+        self._pairs.setText(text)
+        self._left_out.setVisible(bool(self._notes))
+
+    def _show_notes(self) -> None:
+        box = QMessageBox(
+            QMessageBox.Icon.Information, "Coordfit", "\n\n".join(self._notes), parent=self
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.exec()
+
+    def _apply_settings(self) -> None:
+        with showing_refusals(self._notice):
+            self._workspace.set_settings(self._settings.settings())
+
+    def _follow_workspace(self) -> None:
+        self._settings.show(self._workspace.settings)
+
+    def _open(self) -> None:
+        path = ask_to_open(self, tr("Open a saved fit"), tr("Saved fit (*.json)"))
+        if path:
+            with showing_refusals(self._notice):
+                self._workspace.set_job(load_fit(path).job)
+                self.fitted.emit()

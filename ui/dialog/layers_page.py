@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+from contextlib import suppress
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel
+
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.job import Job
+from ...gis.compat import POINT_LAYERS
+from ...gis.features import Features
+from ...gis.id_fields import guess_id_fields
+from ...gis.points import Side, SidePrecision, job_from_layers
+from ..widgets import LayerBox, field_box
+from .page import Page
+from .precision import PrecisionGroup
+
+
+class _SideWidgets:
+    def __init__(self, name: str) -> None:
+        self.layer, self.id, self.z = (
+            LayerBox(POINT_LAYERS),
+            field_box(tr("by order")),
+            field_box(tr("geometry")),
+        )
+        self.selected, self.z_label = QCheckBox(tr("Selected features only")), QLabel(tr("Z"))
+        self.id.setToolTip(tr("Points with the same id are a pair"))
+        for suffix in ("layer", "id", "z", "selected"):
+            getattr(self, suffix).setObjectName(f"{name}_{suffix}")
+
+    def side(self, precision: SidePrecision) -> Side:
+        features = Features.of_layer(self.layer.currentLayer(), self.selected.isChecked())
+        return Side(features, self.id.currentField(), self.z.currentField(), precision)
+
+
+class LayersPage(Page):
+    offers_z = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sides = _SideWidgets("source"), _SideWidgets("target")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(1, 3)
+        grid.setColumnStretch(3, 2)
+        for line, title, side in zip(
+            (0, 2), (tr("Source points"), tr("Target points")), self._sides
+        ):
+            for place, widget in enumerate((QLabel(title), side.layer, QLabel(tr("id")), side.id)):
+                grid.addWidget(widget, line, place)
+            for place, widget in enumerate((side.selected, side.z_label, side.z), 1):
+                grid.addWidget(widget, line + 1, place)
+            side.layer.layerChanged.connect(self._follow_layers)
+            for signal in (side.id.fieldChanged, side.z.fieldChanged, side.selected.toggled):
+                signal.connect(self.changed)
+        self._sides[1].layer.setCurrentIndex(min(1, self._sides[1].layer.count() - 1))
+        self._follow_layers()
+
+    def choose(self, source: QgsVectorLayer, target: QgsVectorLayer) -> None:
+        self._sides[0].layer.setLayer(source)
+        self._sides[1].layer.setLayer(target)
+
+    def precision_layers(self) -> tuple[QgsVectorLayer | None, QgsVectorLayer | None]:
+        return self._sides[0].layer.currentLayer(), self._sides[1].layer.currentLayer()
+
+    def set_dimension(self, dimension: int) -> None:
+        for side in self._sides:
+            side.z.setVisible(dimension == 3)
+            side.z_label.setVisible(dimension == 3)
+
+    def read(self, dimension: int, precision: PrecisionGroup | None) -> Job:
+        source, target = self.precision_layers()
+        if source is None or target is None:
+            raise CoordfitError(
+                tr("Add two point layers to the project, or bring the points in another way.")
+            )
+        if source is target:
+            raise CoordfitError(tr("Source and target are the same layer. Choose two."))
+        if precision is None:
+            return job_from_layers(
+                self._sides[0].side(SidePrecision()),
+                self._sides[1].side(SidePrecision()),
+                dimension,
+            )
+        sides = (
+            self._sides[0].side(precision.source.precision()),
+            self._sides[1].side(precision.target.precision()),
+        )
+        return job_from_layers(*sides, dimension, precision.source.joint_file)
+
+    def _follow_layers(self) -> None:
+        layers, guesses = self.precision_layers(), ("", "")
+        if None not in layers:
+            with suppress(CoordfitError):  # an unreadable layer is refused when it is read
+                guesses = guess_id_fields(*map(Features.of_layer, layers))
+        for side, layer, guess in zip(self._sides, layers, guesses):
+            if side.id.layer() is not layer:
+                side.id.setLayer(layer)
+                side.z.setLayer(layer)
+                side.z.setField("")
+            side.id.setField(guess)
+        self.changed.emit()

@@ -1,0 +1,155 @@
+"""Asking how precise the points are."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from pathlib import Path
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsFieldComboBox, QgsFileWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
+
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...gis.points import SidePrecision
+from ..widgets import Choice, FoldedGroup, NumberEdit, Text, column, field_box, holder, row
+
+
+class PrecisionChooser(QWidget):
+    """For one side. Fields and matrix files are offered only with a layer."""
+
+    def __init__(self, name: str, offers_joint: bool = False) -> None:
+        super().__init__()
+        self._offers_joint, self._dimension = offers_joint, 2
+        self.kind = Choice({"none": ""})
+        self._value, self._field, self._file = (
+            NumberEdit(tr("standard deviation")),
+            field_box(),
+            QgsFileWidget(),
+        )
+        for suffix, widget in (
+            ("kind", self.kind),
+            ("value", self._value),
+            ("field", self._field),
+            ("file", self._file),
+        ):
+            widget.setObjectName(f"{name}_precision_{suffix}")
+        self._value.setToolTip(tr("Of each coordinate, in this side's own units; 0 for exact"))
+        self._file.setToolTip(
+            tr(
+                "A text file with the square matrix or one triangle. Rows run x₁ y₁ x₂ y₂ … "
+                "through all features that are read, in the layer's order; for both sides, the "
+                "sources first."
+            )
+        )
+        self._sigmas = [field_box() for _ in "xyz"]
+        self._correlations = [field_box(tr("0")) for _ in combinations("xyz", 2)]
+        grid, self._only_in_3d = QGridLayout(), []
+        for line, (sigma, correlation, axis, axes) in enumerate(
+            zip(self._sigmas, self._correlations, "xyz", ("xy", "xz", "yz"))
+        ):
+            cells = [
+                QLabel(f"σ {axis}"),
+                sigma,
+                QLabel(tr("correlation {axes}", axes=axes)),
+                correlation,
+            ]
+            for place, cell in enumerate(cells):
+                grid.addWidget(cell, line, place)
+            self._only_in_3d += [
+                cell for place, cell in enumerate(cells) if line == 2 or (line == 1 and place > 1)
+            ]
+        self._axes = holder(grid)
+        self.setLayout(column(row(self.kind, self._value, self._field, self._file), self._axes))
+        self.layout().setContentsMargins(0, 0, 0, 0)
+        self.kind.currentIndexChanged.connect(self._arrange)
+        self.set_layer(None)
+
+    def set_layer(self, layer: QgsVectorLayer | None) -> None:
+        kinds = {"none": tr("Not given"), "value": tr("One value")}
+        if layer is not None:
+            kinds.update(
+                field=tr("A field"), axes=tr("Fields per axis"), file=tr("Covariance file")
+            )
+            if self._offers_joint:
+                kinds["joint"] = tr("Covariance file for both sides")
+        self.kind.offer(kinds)
+        for box in (self._field, *self._sigmas, *self._correlations):
+            if box.layer() is not layer:
+                box.setLayer(layer)
+                box.setField("")
+        self._arrange()
+
+    def set_dimension(self, dimension: int) -> None:
+        self._dimension = dimension
+        self._arrange()
+
+    def choose_field(self, name: str) -> None:
+        self.kind.choose("field")
+        self._field.setField(name)
+
+    @property
+    def joint_file(self) -> Path | None:
+        return self._path() if self.kind.key == "joint" else None
+
+    def precision(self) -> SidePrecision:
+        kind, d = self.kind.key if self.isEnabled() else "none", self._dimension
+        if kind == "value":
+            if self._value.value() is None:
+                raise CoordfitError(tr("Type the standard deviation, or choose 'Not given'."))
+            return SidePrecision(self._value.value())
+        if kind == "field":
+            return SidePrecision(sigma_fields=(self._field.currentField(),))
+        if kind == "axes":
+            return SidePrecision(
+                None, _fields(self._sigmas[:d]), _fields(self._correlations[: 2 * d - 3])
+            )
+        return SidePrecision(matrix_file=self._path() if kind == "file" else None)
+
+    def _path(self) -> Path:
+        if not self._file.filePath():
+            raise CoordfitError(tr("Choose the covariance file, or 'Not given'."))
+        return Path(self._file.filePath())
+
+    def _arrange(self) -> None:
+        kind = self.kind.key
+        self._value.setVisible(kind == "value")
+        self._field.setVisible(kind == "field")
+        self._file.setVisible(kind in ("file", "joint"))
+        self._axes.setVisible(kind == "axes")
+        for cell in self._only_in_3d:
+            cell.setVisible(self._dimension == 3)
+
+
+def _fields(boxes: list[QgsFieldComboBox]) -> tuple[str, ...]:
+    return tuple(box.currentField() for box in boxes)
+
+
+class PrecisionGroup(FoldedGroup):
+    def __init__(self) -> None:
+        super().__init__(tr("Precision of the points"))
+        self.source, self.target = (
+            PrecisionChooser("source", offers_joint=True),
+            PrecisionChooser("target"),
+        )
+        form = QFormLayout(self)
+        form.addRow(tr("Source"), self.source)
+        form.addRow(tr("Target"), self.target)
+        form.addRow(
+            Text(
+                tr("With neither given, both sides count alike. With one only, the other is exact.")
+            )
+        )
+        self.source.kind.currentIndexChanged.connect(self._enable_target)
+
+    def set_layers(self, source: QgsVectorLayer | None, target: QgsVectorLayer | None) -> None:
+        self.source.set_layer(source)
+        self.target.set_layer(target)
+        self._enable_target()
+
+    def set_dimension(self, dimension: int) -> None:
+        self.source.set_dimension(dimension)
+        self.target.set_dimension(dimension)
+
+    def _enable_target(self) -> None:
+        self.target.setEnabled(self.source.kind.key != "joint")

@@ -1,0 +1,81 @@
+"""Asking what to fit."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsDoubleSpinBox
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import QFormLayout
+
+from ...core.inputs import Settings
+from ...core.models import SIMPLEST_FIRST, model_summary, model_title
+from ...core.text import tr
+from ...formats.report.figures import outlier_titles, rotation_titles
+from ..widgets import Choice, FoldedGroup, NumberEdit, Text
+
+
+class SettingsWidgets(QObject):
+    """The type with its explanation, and a folded group for the rest."""
+
+    edited = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.model = Choice({name: model_title(name) for name in SIMPLEST_FIRST})
+        self.explanation = Text()
+        self.group = FoldedGroup(tr("Gross errors and known values"))
+        self._outliers, self._rotation = Choice(outlier_titles()), Choice(rotation_titles())
+        self._mirror = Choice(
+            {"auto": tr("If it fits decisively better"), True: tr("Always"), False: tr("Never")}
+        )
+        self._scale = NumberEdit(tr("not known"))
+        self._scale.setToolTip(
+            tr(
+                "Target units per source unit: 0.3048 for feet to metres, 0.2116667 for 1:2500 "
+                "scanned at 300 dpi"
+            )
+        )
+        self._alpha = QgsDoubleSpinBox()
+        self._alpha.setRange(0.01, 50)
+        self._alpha.setSuffix(" %")
+        self._alpha.setClearValue(100 * Settings.alpha)
+        self._alpha.setKeyboardTracking(False)
+        self._alpha.setToolTip(tr("The chance of a false alarm, among all points together"))
+        form = QFormLayout(self.group)
+        for name, title, widget in (
+            ("outliers", tr("Gross errors"), self._outliers),
+            ("alpha", tr("Level of the tests"), self._alpha),
+            ("scale", tr("Scale"), self._scale),
+            ("rotation", tr("Rotation"), self._rotation),
+            ("mirror", tr("Mirror"), self._mirror),
+        ):
+            widget.setObjectName(name)
+            form.addRow(title, widget)
+        self.model.setObjectName("model")
+        self.model.currentIndexChanged.connect(
+            lambda: self.explanation.setText(model_summary(self.model.key))
+        )
+        for choice in (self.model, self._outliers, self._rotation, self._mirror):
+            choice.currentIndexChanged.connect(self.edited)
+        self._alpha.valueChanged.connect(self.edited)
+        self._scale.editingFinished.connect(self.edited)
+
+    def settings(self) -> Settings:
+        alpha = round(self._alpha.value() / 100, 6)
+        return Settings(
+            self.model.key,
+            self._mirror.key,
+            self._outliers.key,
+            alpha,
+            self._scale.value(),
+            self._rotation.key,
+        )
+
+    def show(self, settings: Settings) -> None:
+        self.blockSignals(True)
+        self.model.choose(settings.model)
+        self._mirror.choose(settings.mirror)
+        self._outliers.choose(settings.outliers)
+        self._rotation.choose(settings.rotation)
+        self._alpha.setValue(100 * settings.alpha)
+        self._scale.set_value(settings.scale)
+        self.blockSignals(False)

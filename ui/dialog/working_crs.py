@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.text import tr
+from ...formats.crs import is_geographic
+from ...formats.job import Job
+from ...gis.crs import crs_text, qgis_crs
+from ..widgets import Text, column
+
+
+class WorkingCrsChooser(QWidget):
+    """Appears for a target in degrees, and proposes a projected CRS to fit in."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._crs = QgsProjectionSelectionWidget()
+        self._crs.setObjectName("working_crs")
+        self._proposed: str | None = None
+        self.setLayout(
+            column(Text(tr("The target is in degrees, which distort shapes. Fit in:")), self._crs)
+        )
+        self.layout().setContentsMargins(0, 0, 0, 0)
+        self.hide()
+
+    def propose(self, job: Job | None) -> None:
+        proposed = None
+        if job is not None and is_geographic(job.systems.target_crs):
+            proposed = job.systems.working_crs or job.in_working_crs().systems.working_crs
+        if proposed != self._proposed:
+            self._proposed = proposed
+            self._crs.setCrs(qgis_crs(proposed))
+        self.setVisible(proposed is not None)
+
+    def applied_to(self, job: Job) -> Job:
+        self.propose(job)
+        untouched = self._proposed is None or self._crs.crs() == qgis_crs(self._proposed)
+        return job.in_working_crs(self._proposed if untouched else crs_text(self._crs.crs()))

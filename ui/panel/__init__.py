@@ -1,0 +1,1 @@
+"""The dock panel, which gives the answer."""

@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.PyQt.QtCore import QModelIndex
+from qgis.PyQt.QtWidgets import QAbstractItemView
+
+from ...core.models import SIMPLEST_FIRST, model_summary
+from ...core.text import tr
+from ...formats.report.models import model_columns, nested_test_columns, recommendation
+from ..table import Table
+from ..widgets import Text, column
+from ..workspace import Workspace
+from .tab import Tab
+
+
+class ModelsTab(Tab):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._advice = Text()
+        self._advice.setObjectName("recommendation")
+        self._models, self._tests = Table("models", whole=True), Table("nested_tests", whole=True)
+        self._models.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self._models.clicked.connect(self._switch)
+        self._models.activated.connect(self._switch)
+        hint = Text(tr("Click a model to switch to it. Does a freer one fit better?"))
+        self.set_content(
+            column(self._advice, self._models, hint, self._tests, None), scrolling=True
+        )
+
+    def redraw(self) -> None:
+        measures = self.workspace.measures
+        self._advice.setText(recommendation(measures) if measures else "")
+        self._tests.show_columns(nested_test_columns(measures) if measures else [])
+        refusals = measures.result.comparison.refusals if measures else {}
+        tips = [refusals.get(name) or model_summary(name) for name in SIMPLEST_FIRST]
+        self._models.show_columns(model_columns(measures) if measures else [], tips)
+        self._models.selectRow(SIMPLEST_FIRST.index(self.workspace.settings.model))
+
+    def _switch(self, index: QModelIndex) -> None:
+        name, result = SIMPLEST_FIRST[index.row()], self.workspace.result
+        if result and name in result.comparison.refusals:
+            self.redraw()
+            self._advice.setText(result.comparison.refusals[name])
+        else:
+            self.workspace.set_settings(replace(self.workspace.settings, model=name))

@@ -1,0 +1,58 @@
+from __future__ import annotations
+
+from qgis.gui import QgsDockWidget, QgsMessageBar
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+
+from ...core.text import tr
+from ...formats.saved_fit import save_fit
+from ..file_dialogs import ask_to_save
+from ..messages import showing_refusals, tell
+from ..widgets import button, column, row
+from ..workspace import Workspace
+from .export_menu import ExportMenu
+from .models_tab import ModelsTab
+from .notes_tab import NotesTab
+from .parameters_tab import ParametersTab
+from .points_tab import PointsTab
+from .verdict import Verdict
+
+
+class Panel(QgsDockWidget):
+    apply_requested = pyqtSignal()
+
+    def __init__(self, workspace: Workspace, bar: QgsMessageBar, parent: QWidget) -> None:
+        super().__init__(tr("Coordfit report"), parent)
+        self.setObjectName("CoordfitPanel")
+        self._workspace, self._bar = workspace, bar
+        verdict, tabs, notes = Verdict(workspace), QTabWidget(), NotesTab(workspace)
+        tabs.addTab(PointsTab(workspace), tr("Points"))
+        tabs.addTab(ParametersTab(workspace), tr("Parameters"))
+        tabs.addTab(ModelsTab(workspace), tr("Models"))
+        tabs.addTab(notes, tr("Notes"))
+        verdict.notes_requested.connect(lambda: tabs.setCurrentWidget(notes))
+        self._buttons = [
+            button(tr("Apply to layers…"), self.apply_requested.emit),
+            button(
+                tr("Save…"), self._save, tr("Save the fit, to reopen it or to use it in Processing")
+            ),
+            button(tr("Export")),
+        ]
+        self._buttons[-1].setMenu(ExportMenu(workspace, bar, self))
+        content = QWidget()
+        content.setLayout(column(verdict, tabs, row(*self._buttons, None)))
+        content.layout().setContentsMargins(4, 4, 4, 4)
+        self.setWidget(content)
+        workspace.changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        for each in self._buttons:
+            each.setEnabled(self._workspace.result is not None)
+
+    def _save(self) -> None:
+        path = ask_to_save(self, tr("Saved fit"), "fit.json")
+        if path and self._workspace.result:
+            with showing_refusals(self._bar):
+                save_fit(self._workspace.result, path)
+                tell(self._bar, tr("Saved {path}.", path=path))
