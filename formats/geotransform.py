@@ -1,0 +1,152 @@
+"""Where a raster lies, before and after a fit. A pixel position is (column, -row)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.errors import CoordfitError
+from ..core.text import tr
+from ..core.transformation import AffineTransformation
+from . import proj
+from .crs import crs_title
+from .numerals import exact
+from .systems import Mapping, Systems
+
+Geotransform = tuple[float, ...]  # GDAL's six numbers
+
+_PIXEL_POSITIONS: Geotransform = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)
+_SAME_PLACE = 1e-3  # pixels
+
+
+@dataclass(frozen=True)
+class Raster:
+    name: str
+    width: int
+    height: int
+    geotransform: Geotransform | None = None
+    crs: str | None = None
+    dots_per_inch: float | None = None
+
+    @property
+    def corners(self) -> np.ndarray:
+        """As pixel positions, clockwise from the top left."""
+        return np.array([(0, 0), (1, 0), (1, -1), (0, -1)], float) * (self.width, self.height)
+
+
+def as_affine(geotransform: Geotransform | None) -> AffineTransformation:
+    """From pixel positions. Without a geotransform they stay as they are, as QGIS shows them."""
+    x, a, b, y, c, d = geotransform or _PIXEL_POSITIONS
+    return AffineTransformation(np.array([[a, -b], [c, -d]]), np.array([x, y]))
+
+
+def world_file(geotransform: Geotransform) -> str:
+    _, a, b, _, c, d = geotransform
+    centre = as_affine(geotransform)((0.5, -0.5))
+    return "".join(f"{exact(value)}\n" for value in (a, c, b, d, *centre))
+
+
+def pixel_to_source(systems: Systems, raster: Raster | None) -> AffineTransformation:
+    """From pixel positions to the coordinates that the fit's source points are in."""
+    if systems.source_space == "pixel":
+        return as_affine(None)
+    return as_affine(raster.geotransform if raster else systems.source_geotransform)
+
+
+def as_input(mapping: Mapping, raster: Raster) -> Raster:
+    """The raster with the geotransform and CRS that `mapping` is to start from."""
+    systems = mapping.systems
+    if raster.geotransform is None or (systems.source_space == "pixel" and not mapping.backwards):
+        return replace(raster, geotransform=None, crs=None)
+    if is_already_placed(mapping, raster):
+        return replace(raster, geotransform=systems.source_geotransform, crs=systems.source_crs)
+    return raster
+
+
+def is_already_placed(mapping: Mapping, raster: Raster) -> bool:
+    """Whether it lies where this very fit has put it, so that it must not be moved again."""
+    if mapping.backwards or mapping.systems.geocentric or raster.geotransform is None:
+        return False
+    before = pixel_to_source(mapping.systems, None)(raster.corners)
+    return _are_corners(_in_plan(mapping.linear)(before), raster)
+
+
+def is_in(crs: str | None, raster: Raster) -> bool:
+    """By its effect, as files spell one CRS in many ways. No CRS agrees with any."""
+    if crs is None or raster.crs in (None, crs):
+        return True
+    corners = as_affine(raster.geotransform)(raster.corners)
+    return _are_corners(proj.convert(corners, str(raster.crs), crs), raster)
+
+
+def require_level(mapping: Mapping) -> None:
+    if mapping.needs_z:
+        matrix = mapping.linear.matrix
+        if np.abs([matrix[:2, 2], matrix[2, :2]]).max() > 1e-9 * np.abs(matrix).max():
+            raise CoordfitError(
+                tr(
+                    "This 3D fit tilts, and a raster cannot be tilted. Fit in 2D, or allow "
+                    "rotation about the vertical only."
+                )
+            )
+
+
+def crs_after(mapping: Mapping) -> str | None:
+    """Of `geotransform_after`: the matrix ends in the CRS that the fit was made in."""
+    return mapping.to_crs if mapping.backwards else mapping.systems.fit_crs
+
+
+def geotransform_after(mapping: Mapping, raster: Raster | None) -> Geotransform:
+    """What puts the unchanged pixels in their new place, in `crs_after(mapping)`."""
+    require_level(mapping)
+    if mapping.is_local or mapping.systems.geocentric:
+        raise CoordfitError(
+            tr(
+                "A geocentric fit or local distortion bends a raster, which no geotransform or "
+                "world file can do. Resample the raster."
+            )
+        )
+    linear = _in_plan(mapping.linear)
+    if mapping.backwards:
+        linear = linear.inverse()
+    before = _start(mapping, raster)
+    (a, b), (c, d) = (linear.matrix @ before.matrix).tolist()
+    x, y = linear(before.translation).tolist()
+    return (x, a, -b, y, c, -d)
+
+
+def _start(mapping: Mapping, raster: Raster | None) -> AffineTransformation:
+    """From pixel positions to what the matrix takes."""
+    systems = mapping.systems
+    if raster is None:
+        of_a_raster = systems.source_space == "pixel" or systems.source_geotransform
+        if mapping.backwards and (of_a_raster or systems.working_crs):
+            raise CoordfitError(
+                tr("The inverse of this fit has no world file of its own. Apply it to a raster.")
+            )
+        return pixel_to_source(systems, None)
+    raster = as_input(mapping, raster)
+    raster = replace(raster, crs=raster.crs or mapping.from_crs)
+    expected = systems.fit_crs if mapping.backwards else systems.source_crs
+    if not is_in(expected, raster):
+        raise CoordfitError(
+            tr(
+                "{name} is in {own}, but the fit starts from {expected}. Resample the raster, "
+                "which reprojects it.",
+                name=raster.name,
+                own=crs_title(raster.crs),
+                expected=crs_title(expected),
+            )
+        )
+    return as_affine(raster.geotransform)
+
+
+def _in_plan(linear: AffineTransformation) -> AffineTransformation:
+    return AffineTransformation(linear.matrix[:2, :2], linear.translation[:2])
+
+
+def _are_corners(points: np.ndarray, raster: Raster) -> bool:
+    own = as_affine(raster.geotransform)
+    cell = np.hypot(*own.matrix).min()
+    return bool(np.abs(points - own(raster.corners)).max() <= _SAME_PLACE * cell)

@@ -1,0 +1,64 @@
+"""What GDAL knows of a raster. QGIS would give a rotated one the size of its north-up copy."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ..core.errors import CoordfitError
+from ..core.text import tr
+from ..formats.geotransform import Raster
+from ..formats.numerals import readings
+from .gdal_tools import gdal_refusals
+
+_UNITS_PER_INCH = {"2": 1.0, "3": 2.54}  # TIFF's and Exif's codes for inch and centimetre
+_RESOLUTION_TAGS = (
+    ("TIFFTAG_XRESOLUTION", "TIFFTAG_RESOLUTIONUNIT"),
+    ("EXIF_XResolution", "EXIF_ResolutionUnit"),
+)
+
+
+def open_raster(path: Path | str) -> Any:
+    """A string may be any name that GDAL knows, such as that of a table in a GeoPackage."""
+    with gdal_refusals(tr("Cannot read {path} as a raster.", path=path)):
+        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+    if not dataset.RasterCount:
+        raise CoordfitError(
+            tr("{path} holds several rasters, or none. Add one of them as a layer.", path=path)
+        )
+    return dataset
+
+
+def describe_raster(path: Path | str) -> Raster:
+    dataset = open_raster(path)
+    geotransform = dataset.GetGeoTransform(can_return_null=True)
+    if geotransform == (0, 1, 0, 0, 0, 1):  # how some formats say that they have none
+        geotransform = None
+    return Raster(
+        Path(path).name,
+        dataset.RasterXSize,
+        dataset.RasterYSize,
+        geotransform,
+        _crs_text(dataset.GetSpatialRef()),
+        _dots_per_inch(dataset.GetMetadata()),
+    )
+
+
+def _crs_text(reference: Any) -> str | None:
+    if reference is None or reference.IsLocal():
+        return None
+    authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
+    if authority and code:
+        return f"{authority}:{code}"
+    return str(reference.ExportToWkt(["FORMAT=WKT2_2019", "MULTILINE=NO"]))
+
+
+def _dots_per_inch(tags: dict[str, str]) -> float | None:
+    for resolution, unit in _RESOLUTION_TAGS:
+        dots = readings(tags.get(resolution, "").strip("()")).get(".", 0)
+        factor = _UNITS_PER_INCH.get(tags.get(unit, "2")[:1])
+        if dots > 0 and factor:
+            return dots * factor
+    return None
