@@ -26,6 +26,10 @@ def is_geographic(crs: str | None) -> bool:
     return crs is not None and horizontal(crs)["type"].endswith("GeographicCRS")
 
 
+def is_geocentric(crs: str | None) -> bool:
+    return crs is not None and horizontal(crs)["type"] == "GeodeticCRS"
+
+
 def unit_symbol(crs: str | None) -> str:
     if crs is None:
         return ""

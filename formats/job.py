@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,14 @@ from ..core.comparison import Comparison, compare_models
 from ..core.errors import CoordfitError
 from ..core.fitting import fit_points
 from ..core.inputs import ControlPoints, Settings
+from ..core.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
 from .crs import crs_title, is_geographic, projected_crs_for
+from .datum import geocentric_points
 from .systems import Mapping, Systems
+
+LOCAL_CHOICES = ("none", "smooth", "exact")
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,32 @@ class Job:
     notes: tuple[str, ...] = ()  # what the user must know of how the points were read
     settings: Settings = field(default_factory=Settings)
     left_out: int = 0  # how many points could not be paired; the notes name them
+    reading: tuple[str, ...] = ()  # how a file was understood
+    local: str = "none"  # one of LOCAL_CHOICES
+
+    def prepared(self, geocentric: bool = False, working_crs: str | None = None) -> Job:
+        """With the points as they were read turned into the coordinates to fit in."""
+        if not (geocentric or self.systems.geocentric):
+            return self.in_working_crs(working_crs)
+        if working_crs:
+            raise CoordfitError(tr("A geocentric fit needs no CRS to fit in. Give one of them."))
+        if self.systems.geocentric:
+            return self
+        points = replace(self.points, target=self.systems.from_fit_crs(self.points.target))
+        systems = replace(self.systems, working_crs=None, geocentric=True)
+        points, notes = geocentric_points(points, systems)
+        return replace(self, points=points, systems=systems, notes=(*self.notes, *notes))
+
+    def with_sigmas(self, source: float | None, target: float | None) -> Job:
+        """One standard deviation per side; None keeps what the points have."""
+        points, precision = self.points, self.points.precision
+        for side, sigma in (("source", source), ("target", target)):
+            if sigma is not None:
+                given: dict[str, Any] = {
+                    side: side_covariance(side, sigma, None, points.ids, points.dimension)
+                }
+                precision = replace(precision, joint=None, **given)
+        return replace(self, points=replace(points, precision=precision))
 
     def in_working_crs(self, chosen: str | None = None) -> Job:
         """With the targets in the `chosen` CRS, or a proposed one if they are in degrees."""
@@ -81,6 +112,17 @@ class Result:
         return Mapping(self.fit.transformation, self.job.systems, self.fit.uncertainty)
 
     @cached_property
+    def residuals(self) -> np.ndarray:
+        """The fit's, along east, north and up where it is geocentric."""
+        return self.along_local_axes(self.fit.residuals)
+
+    def along_local_axes(self, vectors: np.ndarray) -> np.ndarray:
+        """Of one vector per point."""
+        if not self.job.systems.geocentric:
+            return vectors
+        return np.einsum("nij,nj->ni", self.job.systems.axes_at(self.job.points.target), vectors)
+
+    @cached_property
     def comparison(self) -> Comparison:
         return compare_models(self.fit)
 
@@ -102,6 +144,6 @@ def _crs_warnings(systems: Systems) -> list[str]:
                 crs=crs_title(systems.working_crs),
             )
         )
-    if is_geographic(systems.source_crs):
+    if is_geographic(systems.source_crs) and not systems.geocentric:
         warnings.append(tr("The source's CRS is in degrees, taken as they stand.") + " " + unequal)
     return warnings

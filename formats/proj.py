@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import importlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -16,8 +16,6 @@ import numpy as np
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-
-PointMap = Callable[[np.ndarray], np.ndarray]
 
 
 class _Gdal:
@@ -47,7 +45,14 @@ class _Gdal:
         return str(parsed.ExportToProj4())
 
     def convert(self, source: Any, target: Any, points: np.ndarray) -> Any:
-        transformation = self._osr.CreateCoordinateTransformation(source, target)
+        return self._apply(self._osr.CreateCoordinateTransformation(source, target), points)
+
+    def run(self, pipeline: str, points: np.ndarray) -> Any:
+        options = self._osr.CoordinateTransformationOptions()
+        options.SetOperation(pipeline)
+        return self._apply(self._osr.CreateCoordinateTransformation(None, None, options), points)
+
+    def _apply(self, transformation: Any, points: np.ndarray) -> Any:
         if transformation is None:
             raise RuntimeError
         self._gdal.PushErrorHandler("CPLQuietErrorHandler")
@@ -75,6 +80,10 @@ class _Pyproj:
 
     def convert(self, source: Any, target: Any, points: np.ndarray) -> Any:
         transformer = self._pyproj.Transformer.from_crs(source, target, always_xy=True)
+        return np.column_stack(transformer.transform(*points.T))
+
+    def run(self, pipeline: str, points: np.ndarray) -> Any:
+        transformer = self._pyproj.Transformer.from_pipeline(pipeline)
         return np.column_stack(transformer.transform(*points.T))
 
 
@@ -125,10 +134,23 @@ def as_proj_string(crs: str) -> str:
 
 def convert(points: np.ndarray, source: str, target: str) -> np.ndarray:
     """(m, d) points from one CRS to another; infinite where PROJ cannot."""
+    return _attempt(lambda: _backend().convert(_parse(source), _parse(target), points), points)
+
+
+def pipeline(steps: Sequence[str]) -> str:
+    return " +step ".join(["+proj=pipeline", *steps])
+
+
+def run_steps(points: np.ndarray, steps: Sequence[str]) -> np.ndarray:
+    """As `convert`, through a pipeline."""
+    return _attempt(lambda: _backend().run(pipeline(steps), points), points) if steps else points
+
+
+def _attempt(conversion: Callable[[], Any], points: np.ndarray) -> np.ndarray:
     if not len(points):
         return points
     try:
-        converted = _backend().convert(_parse(source), _parse(target), points)
+        converted = conversion()
     except RuntimeError:
         return np.full(points.shape, np.inf)
     return np.array(converted)[:, : points.shape[1]]

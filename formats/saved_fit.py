@@ -18,11 +18,11 @@ from ..core.text import tr
 from ..core.transformation import AffineTransformation
 from ..core.uncertainty import Uncertainty
 from .files import read_text, write_text
-from .job import Job, Result
+from .job import LOCAL_CHOICES, Job, Result
 from .systems import Mapping, Systems
 
 FORMAT_VERSION = 1
-_KINDS = ("linear",)
+_KINDS = ("linear", "geocentric")
 
 
 @dataclass(frozen=True)
@@ -93,12 +93,15 @@ def _job_document(job: Job) -> dict[str, Any]:
     columns = (points.source, points.target, points.roles, points.held, points.trusted)
     rows = zip(map(str, points.ids), *(column.tolist() for column in columns))
     keys = ("id", "source", "target", "role", "held", "trusted")
+    systems = asdict(job.systems)
     return {
         "format_version": FORMAT_VERSION,
-        "kind": "linear",
+        "kind": "geocentric" if systems.pop("geocentric") else "linear",
         "dimension": points.dimension,
         **asdict(job.settings),
-        **asdict(job.systems),
+        "local": job.local,
+        **systems,
+        "reading": job.reading,
         "notes": job.notes,
         "precision": asdict(points.precision),
         "points": [dict(zip(keys, row)) for row in rows],
@@ -157,7 +160,8 @@ def _document(text: str, name: str) -> Iterator[dict[str, Any]]:
 
 def _job(document: dict[str, Any]) -> Job:
     settings, systems = (
-        {field.name: document[field.name] for field in fields(kind)} for kind in (Settings, Systems)
+        {field.name: document[field.name] for field in fields(kind) if field.name != "geocentric"}
+        for kind in (Settings, Systems)
     )
     geotransform = systems.pop("source_geotransform")
     for key, value in systems.items():
@@ -167,8 +171,18 @@ def _job(document: dict[str, Any]) -> Job:
         systems["source_geotransform"] = tuple(
             _array(geotransform, (6,), "source_geotransform").tolist()
         )
-    notes = tuple(str(note) for note in document["notes"])
-    return Job(_points(document), Systems(**systems), notes, Settings(**settings))
+    points, geocentric = _points(document), document["kind"] == "geocentric"
+    _require(points.dimension == 3 or not geocentric, "kind")
+    _require(document["local"] in LOCAL_CHOICES, "local")
+    notes, reading = (tuple(map(str, document[key])) for key in ("notes", "reading"))
+    return Job(
+        points,
+        Systems(**systems, geocentric=geocentric),
+        notes,
+        Settings(**settings),
+        reading=reading,
+        local=document["local"],
+    )
 
 
 def _points(document: dict[str, Any]) -> ControlPoints:
