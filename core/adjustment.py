@@ -54,6 +54,9 @@ def adjust(points: ControlPoints, used: np.ndarray, settings: Settings) -> Adjus
     warnings = check_layout(points, used, observations, frames, model, conformal)
     warnings += check_repeats(points, used, exact)
 
+    if model.scale is None and (np.diag(moments.cross) < 0).all():
+        _require_upright(model, moments.cross)  # the start would be the objective's maximum
+
     resolution = frames[0].resolution + frames[1].resolution
     problem = Problem(condensed, moments, len(observations), resolution)
     try:

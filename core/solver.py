@@ -47,11 +47,13 @@ class Solution:
 
 
 class Tangent:
-    """Constraints linearised: `jacobian @ step = gap`."""
+    """Constraints linearised: `jacobian @ step = gap`. The last `held` rows come from points."""
 
-    def __init__(self, jacobian: np.ndarray, gap: np.ndarray | None = None) -> None:
+    def __init__(self, jacobian: np.ndarray, gap: np.ndarray | None = None, held: int = 0) -> None:
         u = jacobian.shape[1]
-        lengths = np.maximum(np.linalg.norm(jacobian, axis=1), 1e-300)
+        # A condensed point's row may be rounding alone, and must not be blown up to a constraint.
+        shortest = np.repeat([1e-300, 1.0], [len(jacobian) - held, held])
+        lengths = np.maximum(np.linalg.norm(jacobian, axis=1), shortest)
         self.gap = np.zeros(len(jacobian)) if gap is None else gap / lengths
         padded = np.vstack([jacobian / lengths[:, None], np.zeros((u, u))])
         left, values, right = np.linalg.svd(padded, full_matrices=False)
@@ -108,6 +110,7 @@ class _Solver:
         return Tangent(
             np.vstack([self.constraints.jacobian(parameters), held[:, :-1]]),
             np.append(-self.constraints.value(parameters), held[:, -1]),
+            len(held),
         )
 
     def _newton_step(self, state: Linearisation) -> tuple[np.ndarray, float, np.ndarray]:

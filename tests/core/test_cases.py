@@ -142,7 +142,10 @@ def test_a_single_coordinate_can_be_held():
 
 
 def test_held_points_must_suit_the_model():
-    close(fit(GRID, t1(GRID), source_sigma=0, target_sigma=0).residuals, 0)
+    for count in range(3, 10):
+        for model in ("similarity", "orthogonal", "affine")[: 1 + 2 * (count > 3)]:
+            exact = fit(GRID[:count], t1(GRID[:count]), model, source_sigma=0, target_sigma=0)
+            close(exact.residuals, 0)
     with pytest.raises(CoordfitError, match="meets points 1 and 2 exactly"):
         fit(SQUARE, t1(SQUARE), "rigid", target_sigma=[0, 0, 1, 1])
 
