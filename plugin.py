@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QIcon
 
 from .core.text import set_translator, tr
 from .formats.resources import RESOURCES
 from .gis.algorithms.provider import Provider
+from .gis.project import stored_job
 
 if TYPE_CHECKING:
     from .ui.window import Windows
@@ -46,11 +47,15 @@ class CoordfitPlugin:
             self._iface.addPluginToVectorMenu(_MENU, self._actions[-1])
         self._actions[0].setIcon(QIcon(str(RESOURCES / "icon.svg")))
         self._iface.addToolBarIcon(self._actions[0])
+        self._iface.projectRead.connect(self._restore)
+        self._restore()
 
     def unload(self) -> None:
         if self._windows is not None:
             self._windows.close()
             self._windows = None
+        if self._actions:
+            self._iface.projectRead.disconnect(self._restore)
         for action in self._actions:
             self._iface.removeToolBarIcon(action)
             self._iface.removePluginVectorMenu(_MENU, action)
@@ -59,6 +64,10 @@ class CoordfitPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None
+
+    def _restore(self) -> None:
+        if stored_job(QgsProject.instance()):
+            self.windows().restore()
 
     def windows(self) -> Windows:
         """Made on first use, so that QGIS starts no slower for having Coordfit."""

@@ -2,6 +2,8 @@
 
 from .errors import CoordfitError
 from .fitting import fit
+from .local.collocation import collocate
+from .local.transformation import LocalTransformation
 from .parameters import Parameter
 from .reliability import GlobalTest, PointTests
 from .result import Fit
@@ -12,7 +14,9 @@ __all__ = [
     "CoordfitError",
     "Fit",
     "GlobalTest",
+    "LocalTransformation",
     "Parameter",
     "PointTests",
+    "collocate",
     "fit",
 ]

@@ -41,7 +41,10 @@ class AffineTransformation:
 
     def __call__(self, points: Any) -> np.ndarray:
         """Map an (m, d) array of points, or a single point."""
-        return as_positions(points, self.dimension) @ self.matrix.T + self.translation
+        coordinates = np.moveaxis(as_positions(points, self.dimension), -1, 0)
+        # BLAS may round a point by its place in the array, which would part shared vertices.
+        rows = [sum(map(np.multiply, row, coordinates)) for row in self.matrix]
+        return np.stack(rows, axis=-1) + self.translation
 
     def inverse(self) -> AffineTransformation:
         """The transformation from target to source."""

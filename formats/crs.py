@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,16 @@ def crs_title(crs: str | None) -> str:
         return tr("no CRS")
     name = str(proj.definition(crs).get("name") or horizontal(crs)["name"])
     return f"{name} ({crs})" if len(crs) < 24 else name
+
+
+def short_crs(crs: str) -> str:
+    """The authority's code in place of a definition that carries one."""
+    code = proj.definition(crs).get("id")
+    if code and "source_crs" not in proj.definition(crs):
+        with suppress(CoordfitError):
+            short = f"{code['authority']}:{code['code']}"
+            return short if horizontal(short)["type"] == horizontal(crs)["type"] else crs
+    return crs
 
 
 def projected_crs_for(crs: str, points: np.ndarray) -> str:

@@ -11,12 +11,13 @@ from ..core.text import tr
 from ..core.transformation import AffineTransformation
 from . import proj
 from .crs import crs_title
+from .mapping import Mapping
 from .numerals import exact
-from .systems import Mapping, Systems
+from .systems import Systems
 
 Geotransform = tuple[float, ...]  # GDAL's six numbers
 
-_PIXEL_POSITIONS: Geotransform = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)
+PIXEL_POSITIONS: Geotransform = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)
 _SAME_PLACE = 1e-3  # pixels
 
 
@@ -37,7 +38,7 @@ class Raster:
 
 def as_affine(geotransform: Geotransform | None) -> AffineTransformation:
     """From pixel positions. Without a geotransform they stay as they are, as QGIS shows them."""
-    x, a, b, y, c, d = geotransform or _PIXEL_POSITIONS
+    x, a, b, y, c, d = geotransform or PIXEL_POSITIONS
     return AffineTransformation(np.array([[a, -b], [c, -d]]), np.array([x, y]))
 
 
@@ -57,11 +58,28 @@ def pixel_to_source(systems: Systems, raster: Raster | None) -> AffineTransforma
 def as_input(mapping: Mapping, raster: Raster) -> Raster:
     """The raster with the geotransform and CRS that `mapping` is to start from."""
     systems = mapping.systems
-    if raster.geotransform is None or (systems.source_space == "pixel" and not mapping.backwards):
+    if raster.geotransform is None or starts_from_pixels(mapping, raster):
         return replace(raster, geotransform=None, crs=None)
     if is_already_placed(mapping, raster):
         return replace(raster, geotransform=systems.source_geotransform, crs=systems.source_crs)
     return raster
+
+
+def starts_from_pixels(mapping: Mapping, raster: Raster) -> bool:
+    """A plain table does not say so; but then its points lie on the raster only as pixels."""
+    systems = mapping.systems
+    if mapping.backwards or systems.source_crs or systems.source_geotransform:
+        return systems.source_space == "pixel" and not mapping.backwards
+    return systems.source_space == "pixel" or space_of(mapping.centre[None, :2], raster) == "pixel"
+
+
+def space_of(points: np.ndarray, raster: Raster) -> str | None:
+    """ "map" or "pixel", by where most of the points lie on the raster; None if they do not."""
+    for space, geotransform in (("map", raster.geotransform), ("pixel", None)):
+        shares = as_affine(geotransform).inverse()(points) / raster.corners[2]
+        if (np.abs(shares - 0.5) <= 0.55).all(axis=1).mean() > 0.5:
+            return space if geotransform else "pixel"
+    return None
 
 
 def is_already_placed(mapping: Mapping, raster: Raster) -> bool:
@@ -111,9 +129,10 @@ def geotransform_after(mapping: Mapping, raster: Raster | None) -> Geotransform:
     if mapping.backwards:
         linear = linear.inverse()
     before = _start(mapping, raster)
-    (a, b), (c, d) = (linear.matrix @ before.matrix).tolist()
-    x, y = linear(before.translation).tolist()
-    return (x, a, -b, y, c, -d)
+    matrix = linear.matrix @ before.matrix * (1, -1)
+    # Rounding errors must not make a raster a rotated one, which many programs refuse.
+    matrix[np.abs(matrix) < 1e-10 * np.hypot(*matrix)] = 0
+    return tuple(np.column_stack([linear(before.translation), matrix]).ravel().tolist())
 
 
 def _start(mapping: Mapping, raster: Raster | None) -> AffineTransformation:

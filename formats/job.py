@@ -12,12 +12,15 @@ from ..core.comparison import Comparison, compare_models
 from ..core.errors import CoordfitError
 from ..core.fitting import fit_points
 from ..core.inputs import ControlPoints, Settings
+from ..core.local.collocation import collocate
+from ..core.local.transformation import LocalTransformation
 from ..core.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
 from .crs import crs_title, is_geographic, projected_crs_for
 from .datum import geocentric_points
-from .systems import Mapping, Systems
+from .mapping import Mapping
+from .systems import Systems
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
 
@@ -48,6 +51,10 @@ class Job:
     def with_sigmas(self, source: float | None, target: float | None) -> Job:
         """One standard deviation per side; None keeps what the points have."""
         points, precision = self.points, self.points.precision
+        if precision.joint is not None and (source is None) != (target is None):
+            raise CoordfitError(
+                tr("One covariance covers both sides. Replace it on both, or on neither.")
+            )
         for side, sigma in (("source", source), ("target", target)):
             if sigma is not None:
                 given: dict[str, Any] = {
@@ -82,6 +89,20 @@ class Job:
             )
         return replace(self, points=replace(self.points, target=targets), systems=systems)
 
+    def in_one_plane(self) -> Job:
+        """For links drawn in degrees: both of their ends in the UTM zone."""
+        own = self.systems.target_crs
+        if own is None or own != self.systems.source_crs or not is_geographic(own):
+            return self
+        projected = self.in_working_crs()
+        crs = projected.systems.fit_crs
+        points = replace(projected.points, source=projected.systems.to_fit_crs(self.points.source))
+        note = tr(
+            "The links are in degrees, so both ends were projected to {crs}.", crs=crs_title(crs)
+        )
+        systems = replace(self.systems, source_crs=crs, target_crs=crs)
+        return replace(self, points=points, systems=systems, notes=(*self.notes, note))
+
     def with_named_points(self, check: str, held: str) -> Job:
         """Make check points, and held points, of those whose ids are listed with commas."""
         points, ids = self.points, [str(name) for name in self.points.ids]
@@ -98,18 +119,58 @@ class Job:
         roles = np.where(named(check), "check", points.roles)
         return replace(self, points=replace(points, roles=roles, held=points.held | named(held)))
 
-    def solve(self) -> Result:
+    def first_guess(self) -> Mapping | None:
+        """A similarity, for a look at the source while the points are too few for their model."""
+        try:
+            return replace(self, settings=Settings(), local="none").fitted().mapping
+        except CoordfitError:
+            return None
+
+    def fitted(self) -> Result:
+        """The global fit alone, which is quick."""
         return Result(self, fit_points(self.points, self.settings))
+
+    def solve(self) -> Result:
+        return self.fitted() if self.local == "none" else self.fitted().examined()
 
 
 @dataclass(frozen=True)
 class Result:
     job: Job
     fit: Fit
+    distortion: LocalTransformation | None = None  # also if it is only to be suggested
+
+    def examined(self) -> Result:
+        """With the residuals searched for local distortion, which can take seconds."""
+        try:
+            distortion = self.distortion or collocate(self.fit, exact=self.job.local == "exact")
+        except CoordfitError:
+            if self.job.local != "none":
+                raise
+            return self
+        return replace(self, distortion=distortion)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.job.local == "none" or self.distortion is not None
+
+    @property
+    def local(self) -> LocalTransformation | None:
+        """The distortion, if it was asked for."""
+        return None if self.job.local == "none" else self.distortion
+
+    @property
+    def mapping_so_far(self) -> Mapping:
+        """Without local distortion while that is still being estimated."""
+        fit = self.fit
+        centre = fit.points.source.mean(axis=0)
+        return Mapping(fit.transformation, self.job.systems, fit.uncertainty, centre, self.local)
 
     @property
     def mapping(self) -> Mapping:
-        return Mapping(self.fit.transformation, self.job.systems, self.fit.uncertainty)
+        if not self.is_complete:
+            raise CoordfitError(tr("The local distortion is still being estimated. Wait for it."))
+        return self.mapping_so_far
 
     @cached_property
     def residuals(self) -> np.ndarray:
@@ -128,7 +189,8 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.fit.warnings, *_crs_warnings(self.job.systems), *self.job.notes)
+        local = self.local.warnings if self.local else ()
+        return (*self.fit.warnings, *local, *_crs_warnings(self.job.systems), *self.job.notes)
 
 
 def _crs_warnings(systems: Systems) -> list[str]:

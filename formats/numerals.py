@@ -36,4 +36,5 @@ def readings(text: str) -> dict[str, float]:
 
 def exact(value: float) -> str:
     """All the digits that a float has, with a dot and never an exponent."""
-    return np.format_float_positional(value + 0.0, trim="-")
+    text = repr(float(value) + 0.0)
+    return np.format_float_positional(value, trim="-") if "e" in text else text.removesuffix(".0")

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import as_numbers
 from ..core.errors import CoordfitError
 from ..core.inputs import ControlPoints, Settings, control_points
 from ..core.text import tr
@@ -19,10 +18,13 @@ from ..core.transformation import AffineTransformation
 from ..core.uncertainty import Uncertainty
 from .files import read_text, write_text
 from .job import LOCAL_CHOICES, Job, Result
-from .systems import Mapping, Systems
+from .mapping import Mapping
+from .saved_distortion import distortion_document, read_distortion
+from .saved_values import checked_array, require
+from .systems import Systems
 
 FORMAT_VERSION = 1
-_KINDS = ("linear", "geocentric")
+_KINDS = ("linear", "geocentric", "local")
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,12 @@ def load_fit(path: Path) -> SavedFit:
     with _document(read_text(path), path.name) as document:
         job = _job(document)
         transformation = AffineTransformation(document["matrix"], document["translation"])
-        _require(transformation.dimension == job.points.dimension, "matrix")
-        return SavedFit(job, Mapping(transformation, job.systems, _uncertainty(document, job)))
+        require(transformation.dimension == job.points.dimension, "matrix")
+        local = None
+        if document["kind"] == "local":
+            local = read_distortion(document["distortion"], transformation)
+        uncertainty, centre = _uncertainty(document, job), job.points.source.mean(axis=0)
+        return SavedFit(job, Mapping(transformation, job.systems, uncertainty, centre, local))
 
 
 def fit_to_text(result: Result) -> str:
@@ -59,7 +65,7 @@ def fit_to_text(result: Result) -> str:
     }
     for point, *values in zip(document["points"], *map(_plain, columns.values())):
         point.update(zip(columns, values))
-    figures = {
+    figures: dict[str, Any] = {
         "matrix": fit.transformation.matrix,
         "translation": fit.transformation.translation,
         "std": None if covariance is None else np.sqrt(np.diag(covariance)),
@@ -74,6 +80,8 @@ def fit_to_text(result: Result) -> str:
         "warnings": result.warnings,
         "uncertainty": uncertainty and {"origin": uncertainty.origin, "root": uncertainty.root},
     }
+    if result.mapping.is_local and result.local:
+        figures.update(kind="local", distortion=distortion_document(result.local))
     bulk = {key: document.pop(key) for key in ("precision", "points")}
     return _dump({**document, **figures, **bulk})
 
@@ -165,15 +173,15 @@ def _job(document: dict[str, Any]) -> Job:
     )
     geotransform = systems.pop("source_geotransform")
     for key, value in systems.items():
-        _require(isinstance(value, str) or (value is None and key.endswith("crs")), key)
-    _require(systems["source_space"] in ("map", "pixel"), "source_space")
+        require(isinstance(value, str) or (value is None and key.endswith("crs")), key)
+    require(systems["source_space"] in ("map", "pixel"), "source_space")
     if geotransform is not None:
         systems["source_geotransform"] = tuple(
-            _array(geotransform, (6,), "source_geotransform").tolist()
+            checked_array(geotransform, (6,), "source_geotransform").tolist()
         )
     points, geocentric = _points(document), document["kind"] == "geocentric"
-    _require(points.dimension == 3 or not geocentric, "kind")
-    _require(document["local"] in LOCAL_CHOICES, "local")
+    require(points.dimension == 3 or not geocentric, "kind")
+    require(document["local"] in LOCAL_CHOICES, "local")
     notes, reading = (tuple(map(str, document[key])) for key in ("notes", "reading"))
     return Job(
         points,
@@ -208,17 +216,6 @@ def _uncertainty(document: dict[str, Any], job: Job) -> Uncertainty | None:
     if saved is None:
         return None
     redundancy = document["redundancy"]
-    _require(isinstance(redundancy, int) and 0 < redundancy < 2**53, "redundancy")
-    root = _array(saved["root"], (d * d + d, *np.shape(saved["root"])[-1:]), "uncertainty")
-    return Uncertainty(_array(saved["origin"], (d,), "uncertainty"), root, redundancy)
-
-
-def _array(values: Any, shape: tuple[int, ...], key: str) -> np.ndarray:
-    array = as_numbers(values, key)
-    _require(array.shape == shape and bool(np.isfinite(array).all()), key)
-    return array
-
-
-def _require(condition: bool, key: str) -> None:
-    if not condition:
-        raise ValueError(tr("'{key}' has an impossible value.", key=key))
+    require(isinstance(redundancy, int) and 0 < redundancy < 2**53, "redundancy")
+    root = checked_array(saved["root"], (d * d + d, *np.shape(saved["root"])[-1:]), "uncertainty")
+    return Uncertainty(checked_array(saved["origin"], (d,), "uncertainty"), root, redundancy)

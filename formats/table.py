@@ -6,6 +6,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -22,12 +23,14 @@ WHITESPACE = " "
 _SNIFFED_LINES = 200
 _COMMENT = re.compile(r"\s*(#|//)")
 _BLANK = re.compile(r'[\s,;|"\x1a]*$|\s*"?sep=.?"?\s*$')
+_PLAIN = re.compile(r"[-+.0-9eE]*")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t\n]+)')
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    text: str = ""  # as it stands in the file
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -52,6 +55,13 @@ class Table:
 
     def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> np.ndarray:
         """(rows, columns). What is no number is refused with its line."""
+        cells = [row.cell(column) for row in rows for column in columns]
+        if self.decimal_mark != "," and _PLAIN.fullmatch(joined := "".join(cells)):
+            with suppress(ValueError):  # the usual case, many times quicker
+                values = np.array(cells, dtype=float).reshape(len(rows), len(columns))
+                if np.isfinite(values).all():
+                    self.decimal_mark = "." if "." in joined else self.decimal_mark
+                    return values
         values = np.empty((len(rows), len(columns)))
         marks, doubtful = {self.decimal_mark} - {None}, []
         for i, row in enumerate(rows):
@@ -78,8 +88,7 @@ class Table:
             if self.decimal_mark is None:
                 problem = tr(
                     "{text!r} is ambiguous, as the file has both decimal points and decimal "
-                    "commas. "
-                    "Use one of them throughout.",
+                    "commas. Use one of them throughout.",
                     text=rows[i].cell(columns[j]),
                 )
                 raise self.refusal(rows[i], problem)
@@ -126,6 +135,8 @@ def split_head(table: Table) -> Table:
             table.rows = chain([row], rows)
             break
         table.above.append(row)
+        if len(table.above) > _SNIFFED_LINES:
+            break
     return table
 
 
@@ -137,13 +148,13 @@ def _rows(table: Table, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
     numeric_comments = []
     for number, line in lines:
         comment = _COMMENT.match(line)
-        row = Row(number, _split(line[comment.end() :] if comment else line, table.separator))
+        row = Row(number, _split(line[comment.end() :] if comment else line, table.separator), line)
         if not comment:
             yield row
-        elif count_numbers(row.cells) >= max(2, len(row.cells) - 1):
+            continue
+        table.comments.append(row)
+        if count_numbers(row.cells) >= max(2, len(row.cells) - 1):
             numeric_comments.append(number)
-        else:
-            table.comments.append(row)
     if numeric_comments:  # an id may start with '#'
         table.notes.append(
             tr(
@@ -155,6 +166,8 @@ def _rows(table: Table, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
 
 def _split(line: str, separator: str) -> list[str]:
     line = line.rstrip("\x1a\n")
+    if separator == WHITESPACE and line.isascii() and '"' not in line:
+        return line.split()
     if separator == WHITESPACE:
         return [quoted.replace('""', '"') or plain for quoted, plain in _WORD.findall(line)]
     cells = line.split(separator)

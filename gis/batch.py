@@ -4,19 +4,35 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import mkdtemp
 
-from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsMapLayer, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsMapLayer,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from ..core.text import tr
-from ..formats.systems import Mapping
+from ..formats.mapping import Mapping
+from .crs import qgis_crs
 from .features import Features, file_of
 from .layers import file_layers, memory_layers, set_style, store_style, style_of
 from .names import free_name
 from .progress import Progress
+from .raster_layers import copy_look, raster_layer, raster_of
+from .raster_transform import RasterJob, RasterOptions
+from .raster_world_file import file_to_replace, world_file_of
 from .vector_files import Destination, layer_names, write_files
 from .vector_transform import TransformedFeatures, VectorOptions
+
+WORLD_FILE = "world"
 
 
 @dataclass(frozen=True)
@@ -26,6 +42,16 @@ class Outputs:
     geopackage: Path | None = None
     folder: Path | None = None
     extension: str = ".gpkg"
+    raster_extension: str = ".tif"  # or ".vrt", or WORLD_FILE for one beside the raster
+
+    def raster_paths(self, layers: Sequence[QgsRasterLayer]) -> list[Path]:
+        """Beside a GeoPackage. But for a world file, no existing file is among them."""
+        if self.raster_extension == WORLD_FILE or not layers:
+            return [world_file_of(Path(layer.source())) for layer in layers]
+        folder = self.folder or (self.geopackage and self.geopackage.parent)
+        folder = folder or Path(mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+        files = replace(self, geopackage=None, folder=folder, extension=self.raster_extension)
+        return [each.path for each in files.destinations([layer.name() for layer in layers])]
 
     def destinations(self, names: Sequence[str]) -> list[Destination]:
         """None for temporary layers. No existing file or layer is ever among them."""
@@ -47,9 +73,84 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", name).strip("_")[:100] or "layer"
 
 
-class VectorBatch:
-    """Make it on the main thread, `run` it on any, and fetch its `layers` on the main one."""
+def why_not(layer: QgsMapLayer) -> str:
+    """Empty for a layer that can be transformed."""
+    if isinstance(layer, QgsVectorLayer) or layer.providerType() == "gdal":
+        return ""
+    if layer.providerType() in ("pdal", "ept", "copc", "vpc"):
+        return tr("A point cloud: save the fit, then run coordfit apply fit.json in.laz out.laz")
+    return tr("Only vector layers and raster files can be transformed. Export it as one first.")
 
+
+@dataclass(frozen=True)
+class Options:
+    vectors: VectorOptions = field(default_factory=VectorOptions)
+    rasters: RasterOptions = field(default_factory=RasterOptions)
+
+
+class Batch:
+    """Make it on the main thread, `run` it on any, and fetch its `layers` on the main one.
+
+    It writes all of its outputs, or none.
+    """
+
+    def __init__(
+        self,
+        layers: Sequence[QgsMapLayer],
+        mapping: Mapping,
+        outputs: Outputs,
+        options: Options,
+        context: QgsCoordinateTransformContext,
+    ) -> None:
+        rasters = [layer for layer in layers if isinstance(layer, QgsRasterLayer)]
+        vectors = [layer for layer in layers if layer not in rasters]
+        self._count = len(layers)
+        self._vectors = _VectorBatch(vectors, mapping, outputs, options.vectors, context)
+        self._rasters = [
+            (
+                layer.id(),
+                layer.name(),
+                RasterJob(layer.source(), path, mapping, options.rasters, raster_of(layer)),
+            )
+            for layer, path in zip(rasters, outputs.raster_paths(rasters))
+        ]
+        self.replaces: list[Path] = []  # the files to ask about
+        if outputs.raster_extension == WORLD_FILE:
+            for layer in rasters:
+                self.replaces += filter(None, [file_to_replace(Path(layer.source()))])
+                layer.reload()  # or on closing, GDAL would write its old side file over ours
+
+    def run(self, progress: Progress) -> None:
+        with ExitStack() as finished:
+            for index, (*_, job) in enumerate(self._rasters):
+                finished.enter_context(job.written(progress.part(index, self._count)))
+            self._vectors.run(progress.rest(len(self._rasters) / self._count))
+
+    @property
+    def notices(self) -> list[str]:
+        return self._vectors.notices + [text for *_, job in self._rasters for text in job.notices]
+
+    def layers(self) -> list[QgsMapLayer]:
+        """A raster that got a world file is not added again: its own layer moves."""
+        layers = self._vectors.layers()
+        for layer_id, name, job in self._rasters:
+            original = QgsProject.instance().mapLayer(layer_id)
+            if job.is_world_file and original is not None:
+                original.setDataSource(original.source(), original.name(), "gdal")
+                original.setCrs(qgis_crs(job.crs))
+                original.triggerRepaint()
+            elif not job.is_world_file:
+                layers.append(raster_layer(str(job.output), _title(name), job.crs))
+                if original is not None:
+                    copy_look(original, layers[-1])
+        return layers
+
+
+def _title(name: str) -> str:
+    return tr("{name} (transformed)", name=name)
+
+
+class _VectorBatch:
     def __init__(
         self,
         layers: Sequence[QgsVectorLayer],
@@ -92,7 +193,7 @@ class VectorBatch:
     def layers(self) -> list[QgsMapLayer]:
         layers = []
         for index, (each, style) in enumerate(zip(self._transformed, self._styles)):
-            name = tr("{name} (transformed)", name=each.name)
+            name = _title(each.name)
             if self._destinations:
                 parts = file_layers(name, self._destinations[index], each.wkb_type)
             else:

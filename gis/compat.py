@@ -22,6 +22,10 @@ UNKNOWN_TYPE = _member("WkbType.Unknown", "QgsWkbTypes.Unknown")
 NO_GEOMETRY_TYPE = _member("WkbType.NoGeometry", "QgsWkbTypes.NoGeometry")
 POINT_TYPE = _member("WkbType.Point", "QgsWkbTypes.Point")
 LINE_TYPE = _member("WkbType.LineString", "QgsWkbTypes.LineString")
+MULTI_POINT_TYPE = _member("WkbType.MultiPoint", "QgsWkbTypes.MultiPoint")
+MULTI_LINE_TYPE = _member("WkbType.MultiLineString", "QgsWkbTypes.MultiLineString")
+POLYGON_TYPE = _member("WkbType.Polygon", "QgsWkbTypes.Polygon")
+LINE_FAMILY = _member("GeometryType.Line", "QgsWkbTypes.LineGeometry")
 POINT_FAMILY = _member("GeometryType.Point", "QgsWkbTypes.PointGeometry")
 
 POINT_LAYERS = _member("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
@@ -44,6 +48,11 @@ KEEP_INVALID_GEOMETRIES = _member(
     "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",
 )
+INTEGER_PARAMETER = _member(
+    "ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer"
+)
+SNAP_TO_ALL_LAYERS = _member("SnappingMode.AllLayers", "QgsSnappingConfig.AllLayers")
+IN_PIXELS = _member("MapToolUnit.Pixels", "QgsTolerance.Pixels")
 LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 

@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem
+from contextlib import suppress
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProject,
+)
 
 from .compat import WKT2
 
@@ -21,3 +29,15 @@ def qgis_crs(text: str | None) -> QgsCoordinateReferenceSystem:
     if text.lstrip().startswith("+"):
         return QgsCoordinateReferenceSystem.fromProj(text)
     return QgsCoordinateReferenceSystem(text)
+
+
+def reprojected(
+    points: np.ndarray, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> np.ndarray:
+    """(m, 2), as the project's map does it; NaN where it cannot. Without a CRS they stay."""
+    transform = QgsCoordinateTransform(source, target, QgsProject.instance())
+    converted = np.full(points.shape, np.nan)
+    for row, (x, y) in enumerate(points.tolist()):
+        with suppress(QgsCsException):
+            converted[row] = tuple(transform.transform(x, y))
+    return converted

@@ -3,13 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
-from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
-from .layers import add_features, memory_layers
+from ..core.errors import CoordfitError
+from ..formats.mapping import Mapping
+from .crs import qgis_crs
+from .layers import add_features, file_layers, memory_layers, store_style
 from .overlays import Overlay
+from .preview import write_raster_preview
+from .raster_layers import copy_look, raster_layer
+from .vector_files import Destination, write_files
 
 _MARK = "coordfit/overlay"
+_RASTER = "raster"
+_PREVIEW_FILE = "coordfit_preview.vrt"
 
 
 class OverlayGroup:
@@ -18,17 +34,19 @@ class OverlayGroup:
     def __init__(self, project: QgsProject) -> None:
         self._project = project
         self._stale: dict[str, Overlay] = {}
+        self._ticked: dict[str, bool] = {}
 
     def layer(self, key: str) -> QgsMapLayer | None:
         return self._layers().get(key)
 
     def show(self, overlays: Sequence[Overlay]) -> None:
+        """A layer that comes back is shown or hidden as the user left it."""
         self._stale = {overlay.key: overlay for overlay in overlays}
-        self.remove(*(key for key, layer in self._layers().items() if key not in self._stale))
+        self.remove(*(key for key in self._layers() if key not in (*self._stale, _RASTER)))
         for position, overlay in enumerate(overlays):
             if self.layer(overlay.key) is None:
                 placeholder = QgsVectorLayer("None", overlay.title, "memory")
-                self.put(overlay.key, placeholder, position, overlay.shown_at_first)
+                self._put(overlay.key, placeholder, position, overlay.shown_at_first)
             self._layers()[overlay.key].setName(overlay.title)
         self.fill_visible()
 
@@ -39,18 +57,41 @@ class OverlayGroup:
             if node and node.isVisible():
                 self._fill(layer, self._stale.pop(key))
 
-    def put(self, key: str, layer: QgsMapLayer, position: int, shown: bool) -> None:
-        layer.setCustomProperty(_MARK, key)
+    def show_raster(self, source: QgsRasterLayer, mapping: Mapping, title: str) -> None:
+        """Below all else. Its VRT is attached to the project, so that it never goes missing."""
+        files = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
+        path = files[0] if files else self._project.createAttachedFile(_PREVIEW_FILE)
+        crs, layer = write_raster_preview(source, mapping, Path(path)), self.layer(_RASTER)
+        opacity = 0.7 if layer is None or not layer.isValid() else layer.opacity()
+        if layer is None:
+            layer = raster_layer(path, title, crs)
+            self._put(_RASTER, layer, len(self._layers()), True)
+        else:
+            layer.setDataSource(path, title, "gdal", QgsDataProvider.ProviderOptions(), True)
+            layer.setCrs(qgis_crs(crs))
+        copy_look(source, layer)
+        layer.setOpacity(opacity)
+        layer.triggerRepaint()
+
+    def hide_raster(self) -> None:
+        self.remove(_RASTER)
+
+    def _put(self, key: str, layer: QgsMapLayer, position: int, shown: bool) -> None:
+        shown = self._ticked.get(key, shown)
+        mark_as_overlay(layer, key)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # it is rebuilt from the points
         self._project.addMapLayer(layer, False)
         group = self._group() or self._new_group()
         node = group.insertLayer(min(position, len(group.children())), layer)
         node.setItemVisibilityChecked(shown)
-        node.setExpanded(shown)
+        node.setExpanded(shown and key != _RASTER)
 
     def remove(self, *keys: str) -> None:
-        layers = self._layers()
-        self._project.removeMapLayers([layers[key].id() for key in keys if key in layers])
+        ids = {key: layer.id() for key, layer in self._layers().items() if key in keys}
+        for key, layer_id in ids.items():
+            if node := self._project.layerTreeRoot().findLayer(layer_id):
+                self._ticked[key] = node.itemVisibilityChecked()
+        self._project.removeMapLayers(list(ids.values()))
 
     def clear(self) -> None:
         self._stale = {}
@@ -60,7 +101,12 @@ class OverlayGroup:
             group.parent().removeChildNode(group)
 
     def _fill(self, layer: QgsVectorLayer, overlay: Overlay) -> None:
-        content = overlay.features()
+        try:
+            content = overlay.features()
+        except CoordfitError as refusal:
+            layer.setName(f"{overlay.title}: {refusal}")
+            layer.dataProvider().truncate()
+            return
         if (layer.wkbType(), layer.fields().names()) != (content.wkb_type, content.fields.names()):
             empty = memory_layers("", content.fields, content.wkb_type, content.crs, [])[0]
             layer.setDataSource(empty.source(), overlay.title, "memory")
@@ -83,6 +129,20 @@ class OverlayGroup:
         group = self._project.layerTreeRoot().insertGroup(0, "Coordfit")
         group.setCustomProperty(_MARK, "group")
         return group
+
+
+def save_overlays(overlays: Sequence[Overlay], path: Path) -> None:
+    """With their styles. A GeoPackage's other layers stay."""
+    outputs = [(each.features(), Destination(path, f"coordfit_{each.key}")) for each in overlays]
+    write_files(outputs)
+    for overlay, (features, destination) in zip(overlays, outputs):
+        layer = file_layers(overlay.title, destination, features.wkb_type)[0]
+        overlay.dress(layer)
+        store_style(layer, destination)
+
+
+def mark_as_overlay(layer: QgsMapLayer, key: str) -> None:
+    layer.setCustomProperty(_MARK, key)
 
 
 def is_overlay(layer: QgsMapLayer) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
@@ -40,12 +41,36 @@ class Side:
 
 
 def job_from_layers(
-    source: Side, target: Side, dimension: int, joint_file: Path | None = None
+    source: Side, target: Side, dimension: int | None, joint_file: Path | None = None
 ) -> Job:
+    """Without a `dimension`, heights are used if both sides have some."""
+    dimension = dimension or 2 + all(map(_has_heights, (source, target)))
     lists = read_points(source, dimension), read_points(target, dimension)
     joint, notes = read_matrix(joint_file) if joint_file else (None, [])
     job = paired_job(*lists, joint)
     return replace(job, notes=(*job.notes, *notes))
+
+
+def job_from_lines(lines: Features, dimension: int | None) -> Job:
+    """Each line runs from a source point to its target. They are numbered in the layer's order."""
+
+    def end(which: int) -> Side:
+        def read() -> Iterator[QgsFeature]:
+            for feature in lines.read():
+                geometry = feature.geometry()
+                whole = not geometry.isEmpty() and geometry.constGet().partCount() == 1
+                ends = [QgsGeometry(vertex) for vertex in geometry.vertices()]
+                feature.setGeometry(ends[which] if whole else geometry)
+                yield feature
+
+        return Side(replace(lines, read=read))
+
+    job = job_from_layers(end(0), end(-1), dimension)
+    return replace(job, notes=tuple(dict.fromkeys(job.notes)), left_out=job.left_out // 2)
+
+
+def _has_heights(side: Side) -> bool:
+    return bool(side.z_field or QgsWkbTypes.hasZ(side.features.wkb_type))
 
 
 def read_points(side: Side, dimension: int) -> PointList:
@@ -100,7 +125,7 @@ def _fault(geometry: QgsGeometry) -> str:
     if geometry.isNull() or geometry.isEmpty():
         return tr("no geometry")
     if QgsWkbTypes.geometryType(geometry.wkbType()) != POINT_FAMILY:
-        return tr("not a point")
+        return tr("not a point") if geometry.constGet().partCount() == 1 else tr("several parts")
     return tr("several points in one feature") if geometry.constGet().nCoordinates() > 1 else ""
 
 
@@ -142,7 +167,7 @@ def _numbers(side: Side, features: list[QgsFeature], name: str) -> np.ndarray:
 
 
 def _sigmas(side: Side, features: list[QgsFeature], dimension: int) -> np.ndarray:
-    names = side.precision.sigma_fields
+    names = side.precision.sigma_fields[:dimension]
     if len(names) not in (1, dimension) or not all(names):
         raise CoordfitError(
             tr(

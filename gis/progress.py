@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from qgis.core import QgsFeedback
+
+from ..core.errors import CoordfitError
+from ..formats.gdal_calls import gdal_refusals
 
 
 class CancelledError(Exception):
@@ -20,6 +25,9 @@ class Progress:
     def part(self, index: int, count: int) -> Progress:
         return Progress(self.feedback, self.start + self.span * index / count, self.span / count)
 
+    def rest(self, done: float) -> Progress:
+        return Progress(self.feedback, self.start + self.span * done, self.span * (1 - done))
+
     def carry_on(self, done: float) -> bool:
         """Report the share that is done; False if the user has cancelled."""
         if self.feedback is None:
@@ -30,3 +38,23 @@ class Progress:
     def report(self, done: float) -> None:
         if not self.carry_on(done):
             raise CancelledError
+
+
+@contextmanager
+def gdal_work(what_failed: str, progress: Progress) -> Iterator[Callable[..., bool]]:
+    """As `gdal_refusals`, with a callback for GDAL. To GDAL, cancelling is one more error."""
+    cancelled = False
+
+    def carry_on(done: float, *_message_and_data: object) -> bool:
+        nonlocal cancelled
+        cancelled = cancelled or not progress.carry_on(done)
+        return not cancelled
+
+    try:
+        with gdal_refusals(what_failed):
+            yield carry_on
+    except CoordfitError:
+        if not cancelled:
+            raise
+    if cancelled:
+        raise CancelledError

@@ -1,9 +1,9 @@
-"""The residuals of a fit as features, in the CRS of the fit."""
+"""The residuals of a fit as features, in the CRS in which it is drawn."""
 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsLineString, QgsPoint
+from qgis.core import QgsGeometry, QgsLineString, QgsPoint, QgsPolygon
 
 from ..formats.job import Result
 from ..formats.report.points import statuses
@@ -18,18 +18,17 @@ def residual_arrows(result: Result, exaggeration: float = 1.0) -> FeatureList:
     columns = {
         "id": fit.points.ids,
         "status": statuses(fit.points, fit),
-        **dict(zip(("dx", "dy", "dz"), fit.residuals.T)),
+        **dict(zip(("dx", "dy", "dz"), result.residuals.T)),
         "length": np.linalg.norm(fit.residuals, axis=1),
         "p_value": tests.p_value,
         "redundancy": tests.redundancy,
         "blunder": np.linalg.norm(tests.blunder, axis=1),
         "detectable": tests.detectable,
     }
-    starts = fit.points.target[:, :2]
-    lines = np.stack([starts, starts + exaggeration * fit.residuals[:, :2]], axis=1)
-    return FeatureList.of(
-        columns, line_geometries(lines), LINE_TYPE, qgis_crs(result.job.systems.fit_crs)
-    )
+    systems = result.job.systems
+    offsets = exaggeration * result.residuals[:, None, :2] * [[0], [1]]
+    lines = line_geometries(systems.moved_on_map(fit.points.target, offsets))
+    return FeatureList.of(columns, lines, LINE_TYPE, qgis_crs(systems.map_crs))
 
 
 def line_geometries(lines: np.ndarray) -> list[QgsGeometry]:
@@ -39,3 +38,9 @@ def line_geometries(lines: np.ndarray) -> list[QgsGeometry]:
 
 def point_geometries(points: np.ndarray) -> list[QgsGeometry]:
     return [QgsGeometry(QgsPoint(x, y)) for x, y in points[:, :2].tolist()]
+
+
+def polygon_geometries(rings: np.ndarray) -> list[QgsGeometry]:
+    return [
+        QgsGeometry(QgsPolygon(QgsLineString(*ring))) for ring in rings.transpose(0, 2, 1).tolist()
+    ]

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsTextFormat,
     QgsVectorLayer,
@@ -21,7 +26,8 @@ from qgis.PyQt.QtGui import QColor
 from ..core.text import tr
 from ..formats.report.picture import COLOURS
 from ..formats.report.points import status_titles
-from .compat import LABEL_ALONG_LINE
+from ..formats.report.style import Style, decimals_for
+from .compat import LABEL_ALONG_LINE, POINT_FAMILY
 
 _SHAPES = {
     "ok": "circle",
@@ -31,6 +37,9 @@ _SHAPES = {
     "off": "diamond",
 }
 _MANY_POINTS = 100
+_PREVIEW = "#9a6a1f"
+_UNSIGNED = ("#fff9d9", "#fbe3a1", "#f6bd68", "#e88a45", "#c5533a", "#8a2a3c")
+_SIGNED = ("#2a5d9f", "#76a5d1", "#c8dcec", "#f6f4f0", "#f5d3ae", "#e09553", "#a4511a")
 
 
 def dress_points(layer: QgsVectorLayer) -> None:
@@ -59,6 +68,57 @@ def dress_arrows(layer: QgsVectorLayer) -> None:
         QgsRendererCategory("reference", _arrow("#222222", 0.45, "solid"), tr("reference"))
     )
     label(layer, "if(status = 'reference', id, NULL)", along_line=True)
+
+
+def dress_heights(layer: QgsVectorLayer) -> None:
+    bar = QgsLineSymbol.createSimple(
+        {"line_color": "90,60,153,150", "line_width": "1.4", "capstyle": "flat"}
+    )
+    layer.setRenderer(QgsSingleSymbolRenderer(bar))
+
+
+def dress_ellipses(layer: QgsVectorLayer) -> None:
+    fill = {"color": "0,114,178,25", "outline_color": COLOURS["ok"], "outline_width": "0.2"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(fill)))
+
+
+def dress_next_point(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker("star", "#222222", 5)))
+    label(layer, "hint")
+
+
+def dress_grid(layer: QgsVectorLayer) -> None:
+    line = QgsLineSymbol.createSimple({"line_color": "#444444", "line_width": "0.2"})
+    layer.setRenderer(QgsSingleSymbolRenderer(line))
+
+
+def dress_preview(layer: QgsVectorLayer) -> None:
+    if layer.geometryType() == POINT_FAMILY:
+        symbol = _marker("circle", _PREVIEW, 1.5)
+    else:
+        symbol = QgsLineSymbol.createSimple({"line_color": _PREVIEW, "line_width": "0.25"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def dress_cells(layer: QgsVectorLayer, style: Style, signed: bool) -> None:
+    """Classes of the field `value`: from light to dark, or to either side of zero."""
+    values = np.array([feature["value"] for feature in layer.getFeatures()])
+    reach = np.quantile(np.abs(values), 0.97)
+    colours = _SIGNED if signed else _UNSIGNED
+    edges = np.linspace(-reach if signed else values.min(), reach, len(colours) + 1)
+    decimals = min(decimals_for(edges[1] - edges[0], 2), 12)
+    edges[[0, -1]] = min(edges[0], values.min()), max(edges[-1], values.max())
+    classes = [
+        QgsRendererRange(
+            low,
+            high,
+            QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}),
+            tr("{low} to {high}", low=style.fixed(low, decimals), high=style.fixed(high, decimals)),
+        )
+        for low, high, colour in zip(edges.tolist(), edges[1:].tolist(), colours)
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("value", classes))
+    layer.setOpacity(0.65)
 
 
 def label(layer: QgsVectorLayer, expression: str, along_line: bool = False) -> None:

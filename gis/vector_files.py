@@ -21,7 +21,7 @@ from qgis.core import (
 from ..core.errors import CoordfitError
 from ..core.text import listing, tr
 from ..formats.files import publish, require_distinct, scratch_beside
-from .gdal_tools import gdal_refusals
+from ..formats.gdal_calls import gdal_refusals
 from .names import free_name
 
 _SHAPEFILE_SIDE_FILES = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")

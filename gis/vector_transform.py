@@ -20,14 +20,14 @@ from qgis.core import (
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.crs import crs_title
-from ..formats.systems import Mapping
+from ..formats.mapping import Mapping
 from .compat import POINT_FAMILY, UNKNOWN_TYPE, new_field, plain
 from .crs import crs_text, qgis_crs
 from .features import Features
 from .names import free_name
+from .notices import crs_notice
 from .progress import Progress
-from .vertices import map_geometries
+from .vertices import densified, map_geometries
 
 _BATCH = 1000
 
@@ -35,6 +35,7 @@ _BATCH = 1000
 @dataclass(frozen=True)
 class VectorOptions:
     add_precision: bool = False  # to point layers, as fields
+    densify: bool = False  # so that straight lines bend with local distortion
 
 
 class TransformedFeatures:
@@ -54,6 +55,7 @@ class TransformedFeatures:
         self._reprojection = self._plan_reprojection(context)
         self.count, types, self.has_usable_fids = self._survey()
 
+        self._longest_edge = mapping.spacing / 4 if options.densify and mapping.spacing else None
         self._densify = not mapping.keeps_circles and any(map(QgsWkbTypes.isCurvedType, types))
         declared = features.wkb_type
         if self._densify:
@@ -109,23 +111,10 @@ class TransformedFeatures:
         self, context: QgsCoordinateTransformContext
     ) -> QgsCoordinateTransform | None:
         own, expected = self._input.crs, qgis_crs(self._mapping.from_crs)
-        if not own.isValid():
-            self._notice(tr("It has no CRS, so its coordinates were taken as they stand."))
-        elif not expected.isValid():
-            self._notice(
-                tr("The control points have no CRS, so its coordinates were taken as they stand.")
-            )
-        elif own != expected:
-            self._notice(
-                tr(
-                    "It was first reprojected from {own} to {expected}, the CRS of the control "
-                    "points.",
-                    own=crs_title(crs_text(own)),
-                    expected=crs_title(self._mapping.from_crs),
-                )
-            )
-            return QgsCoordinateTransform(own, expected, context)
-        return None
+        differ = own.isValid() and expected.isValid() and own != expected
+        if notice := crs_notice(crs_text(own), self._mapping.from_crs, differ):
+            self._notice(notice)
+        return QgsCoordinateTransform(own, expected, context) if differ else None
 
     def _survey(self) -> tuple[int, set[Any], bool]:
         """The count, the geometry types, and whether a field `fid` can be a primary key."""
@@ -138,7 +127,7 @@ class TransformedFeatures:
                 geometry = feature.geometry()
                 types.add(geometry.wkbType())
                 flat = flat or (
-                    self._mapping.dimension == 3
+                    self._mapping.needs_z
                     and not geometry.constGet().is3D()
                     and not geometry.isEmpty()
                 )
@@ -170,7 +159,7 @@ class TransformedFeatures:
                         name=self.name,
                     )
                 ) from None
-        return geometry
+        return densified(geometry, self._longest_edge) if self._longest_edge else geometry
 
     def _append_precision(self, batch: list[QgsFeature], geometries: list[QgsGeometry]) -> None:
         """NULL for a feature that is not exactly one point."""
@@ -180,7 +169,9 @@ class TransformedFeatures:
             for row, geometry in enumerate(geometries)
             if not geometry.isEmpty() and geometry.constGet().nCoordinates() == 1
         }
-        positions = np.array([(p.x(), p.y(), p.z()) for p in points.values()]).reshape(-1, 3)[:, :d]
+        positions = np.array(
+            [(p.x(), p.y(), p.z() if p.is3D() else 0) for p in points.values()]
+        ).reshape(-1, 3)[:, :d]
         figures = dict(zip(points, self._mapping.precision(positions).tolist()))
         for row, feature in enumerate(batch):
             attributes = feature.attributes() + figures.get(row, [None] * (d + 3))

@@ -12,6 +12,8 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 _POINT, _LINES, _RINGED = 1, (2, 8), (3, 17)
+_Run = tuple[int, int, int, int]  # offset, vertices, bytes per vertex, 1 if they have Z
+_MOST_PARTS = 1000  # of one edge
 _OLD_Z_FLAG = 0x80000000
 # QGIS writes WKB in the machine's own byte order.
 _integer = struct.Struct("=I").unpack_from
@@ -20,41 +22,81 @@ _integer = struct.Struct("=I").unpack_from
 def map_geometries(
     geometries: Sequence[QgsGeometry], mapping: Callable[[np.ndarray], np.ndarray], dimension: int
 ) -> list[QgsGeometry]:
-    """With `dimension` 3, every geometry that is not empty must have Z."""
+    """With `dimension` 3, a vertex without Z is mapped at height 0, and stays without."""
     blobs = [bytes(geometry.asWkb()) for geometry in geometries]
+    return [_from_wkb(blob) for blob in map_wkb(blobs, mapping, dimension)]
+
+
+def map_wkb(
+    blobs: Sequence[bytes], mapping: Callable[[np.ndarray], np.ndarray], dimension: int
+) -> list[bytes]:
     buffer, ends = bytearray().join(blobs), [0]
-    runs: list[tuple[int, int, int]] = []
+    runs: list[_Run] = []
     for blob in blobs:
         ends.append(_find_runs(buffer, ends[-1], runs) if blob else ends[-1])
     if runs:
-        starts, counts, strides = np.array(runs).T
-        within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-        offsets = np.repeat(starts, counts) + within * np.repeat(strides, counts)
-        # A double at every byte offset, since WKB does not align them.
-        doubles: np.ndarray = np.ndarray((len(buffer) - 7,), float, buffer, strides=(1,))
-        offsets = offsets[~np.isnan(doubles[offsets])]  # an empty point
-        places = offsets[:, None] + 8 * np.arange(dimension)
-        doubles[places] = mapping(doubles[places])
-    mapped, data = [QgsGeometry() for _ in blobs], bytes(buffer)
-    for geometry, start, end in zip(mapped, ends, ends[1:]):
-        if end > start:
-            geometry.fromWkb(data[start:end])
-    return mapped
+        map_runs(buffer, np.array(runs), mapping, dimension)
+    data = bytes(buffer)
+    return [data[start:end] for start, end in zip(ends, ends[1:])]
 
 
-def _find_runs(wkb: bytearray, at: int, runs: list[tuple[int, int, int]]) -> int:
-    """Append (offset, vertices, bytes per vertex) of the geometry at `at`; return its end."""
+def map_runs(
+    buffer: bytearray, runs: np.ndarray, mapping: Callable[[np.ndarray], np.ndarray], dimension: int
+) -> None:
+    starts, counts, strides, with_z = runs.T
+    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    offsets = np.repeat(starts, counts) + within * np.repeat(strides, counts)
+    # A double at every byte offset, since WKB does not align them.
+    doubles: np.ndarray = np.ndarray((len(buffer) - 7,), float, buffer, strides=(1,))
+    real = ~np.isnan(doubles[offsets])  # not an empty point
+    places = offsets[real, None] + 8 * np.arange(dimension)
+    present = np.ones(places.shape, dtype=bool)
+    present[:, 2:] = np.repeat(with_z, counts)[real, None]
+    points = np.zeros(places.shape)
+    points[present] = doubles[places[present]]
+    doubles[places[present]] = mapping(points)[present]
+
+
+def densified(geometry: QgsGeometry, longest: float) -> QgsGeometry:
+    """Without arcs. An edge gets the very same new vertices in either direction, unlike in QGIS."""
+    wkb, dense, done = bytearray(bytes(geometry.asWkb())), bytearray(), 0
+    runs: list[_Run] = []
+    if wkb:
+        _find_runs(wkb, 0, runs)
+    for start, count, stride, _ in (run for run in runs if run[1] > 1):
+        old = np.frombuffer(wkb, float, count * stride // 8, start).reshape(count, -1)
+        lengths = np.nan_to_num(np.hypot(*np.diff(old[:, :2], axis=0).T))
+        parts = np.clip(np.ceil(lengths / longest), 1, _MOST_PARTS).astype(int)
+        edge = np.repeat(np.arange(count - 1), parts)
+        step = (np.arange(len(edge)) - np.repeat(parts.cumsum() - parts, parts))[:, None]
+        whole = parts[edge, None]
+        between = (old[edge] * (whole - step) + old[edge + 1] * step) / whole
+        new = np.vstack([np.where(step == 0, old[edge], between), old[-1:]])
+        dense += wkb[done : start - 4] + struct.pack("=I", len(new)) + new.tobytes()
+        done = start + count * stride
+    return _from_wkb(bytes(dense + wkb[done:]))
+
+
+def _from_wkb(wkb: bytes) -> QgsGeometry:
+    geometry = QgsGeometry()
+    if wkb:
+        geometry.fromWkb(wkb)
+    return geometry
+
+
+def _find_runs(wkb: bytearray, at: int, runs: list[_Run]) -> int:
+    """Append the runs of vertices of the geometry at `at`; return its end."""
     code = _integer(wkb, at + 1)[0]
     extras, kind = divmod(code - _OLD_Z_FLAG + 1000 if code & _OLD_Z_FLAG else code, 1000)
     stride, at = (16, 24, 24, 32)[extras], at + 5
     if kind == _POINT:
-        runs.append((at, 1, stride))
+        runs.append((at, 1, stride, extras % 2))
         return at + stride
     parts, at = (1, at) if kind in _LINES else (_integer(wkb, at)[0], at + 4)
     for _ in range(parts):
         if kind in _LINES or kind in _RINGED:
             count = _integer(wkb, at)[0]
-            runs.append((at + 4, count, stride))
+            runs.append((at + 4, count, stride, extras % 2))
             at += 4 + count * stride
         else:
             at = _find_runs(wkb, at, runs)

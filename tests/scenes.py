@@ -68,6 +68,16 @@ class Scene:
         ] * self.target_sigma
 
 
+def bent_sheet(count, seed, bend=1, waves=0):
+    """Points on a sheet of 1000 × 1000 under T1, with a bow, some waves, and noise of 0.5."""
+    random = np.random.default_rng(seed)
+    source = random.uniform(0, 1000, (count, 2))
+    x, y = source.T / 500 - 1
+    bow = np.column_stack([8 * y**2 + 3 * x * y, 5 * np.sin(1.5 * x) + 4 * x**2])
+    ripple = 3 * np.sin(waves * np.column_stack([x + y, x]))
+    return source, t1(source) + bend * bow + ripple + random.normal(0, 0.5, (count, 2))
+
+
 def xi(result):
     return np.append(result.transformation.matrix, result.transformation.translation)
 

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsIconUtils, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsIconUtils, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QWidget
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..gis.batch import Outputs, VectorBatch
+from ..formats.rasters import RESAMPLING_METHODS
+from ..gis.batch import WORLD_FILE, Batch, Options, Outputs, why_not
 from ..gis.overlay_group import is_overlay
+from ..gis.raster_transform import RasterOptions
 from ..gis.vector_transform import VectorOptions
+from .file_dialogs import may_replace
 from .messages import showing_refusals
-from .widgets import Choice, Notice, Text, button, column, row
+from .widgets import Choice, Notice, NumberEdit, Text, button, column, form, holder, row
 from .workspace import Workspace
 
 _LAYER_ID = Qt.ItemDataRole.UserRole
@@ -33,6 +37,13 @@ class ApplyDialog(QDialog):
         self._layers = _layer_list(proposed)
         self._inverse = QCheckBox(tr("Inverse: from target to source"))
         self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
+        self._densify = QCheckBox(tr("Add vertices, so that lines bend with the local distortion"))
+        mapping = workspace.result.mapping_so_far if workspace.result else None
+        self._densify.setVisible(False)
+        self._is_local = bool(mapping and mapping.is_local)
+        self._rasters = _RasterChoices(
+            bends=self._is_local or bool(mapping and mapping.systems.geocentric)
+        )
         self._where = Choice(
             {
                 "memory": tr("Temporary layers"),
@@ -46,33 +57,45 @@ class ApplyDialog(QDialog):
         self._path.setConfirmOverwrite(False)
         apply = button(tr("Apply"), self._apply)
         apply.setDefault(True)
-        where = row(tr("Save to"), self._where)
-        where.setStretch(1, 1)
-        hint = Text(tr("Your layers are not changed, and no file or layer is overwritten."))
+        self._destination = holder(form((tr("Save to"), self._where), ("", self._path)))
+        hint = Text(tr("Your data is not changed, and nothing is overwritten without asking."))
         buttons = row(None, apply, button(tr("Cancel"), self.reject))
         self.setLayout(
             column(
                 self._layers,
                 self._inverse,
                 self._precision,
-                where,
-                self._path,
+                self._densify,
+                self._rasters,
+                self._destination,
                 hint,
                 self._notice,
                 buttons,
             )
         )
-        self._where.currentIndexChanged.connect(self._arrange)
+        for signal in (
+            self._where.currentIndexChanged,
+            self._layers.itemChanged,
+            self._rasters.way.currentIndexChanged,
+        ):
+            signal.connect(self._arrange)
+        self.resize(28 * self.fontMetrics().height(), self.sizeHint().height())
         self._arrange()
 
     def _arrange(self) -> None:
         modes, one_file = QgsFileWidget.StorageMode, self._where.key == "package"
+        ticked = self._ticked()
+        vectors = any(isinstance(layer, QgsVectorLayer) for layer in ticked)
+        self._precision.setVisible(vectors)
+        self._densify.setVisible(vectors and self._is_local)
+        self._rasters.setVisible(any(isinstance(layer, QgsRasterLayer) for layer in ticked))
+        self._destination.setEnabled(vectors or self._rasters.way.key != WORLD_FILE)
         self._path.setEnabled(self._where.key != "memory")
         self._path.setStorageMode(modes.SaveFile if one_file else modes.GetDirectory)
         self._path.setFilter("GeoPackage (*.gpkg)" if one_file else "")
 
     def _outputs(self) -> Outputs:
-        if self._where.key == "memory":
+        if self._where.key == "memory" or not self._destination.isEnabled():
             return Outputs()
         path = Path(self._path.filePath())
         if not path.is_absolute():
@@ -83,38 +106,81 @@ class ApplyDialog(QDialog):
             path if path.suffix.lower() == ".gpkg" else path.with_name(f"{path.name}.gpkg")
         )
 
-    def _chosen(self) -> list[QgsMapLayer]:
+    def _ticked(self) -> list[QgsMapLayer]:
         items = [self._layers.item(place) for place in range(self._layers.count())]
         ids = [item.data(_LAYER_ID) for item in items if item.checkState() == Qt.CheckState.Checked]
-        layers = [QgsProject.instance().mapLayer(each) for each in ids]
-        if not layers or None in layers:
-            raise CoordfitError(tr("Tick one or more layers that are still in the project."))
-        return layers
+        return [QgsProject.instance().mapLayer(each) for each in ids]
 
     def _apply(self) -> None:
         with showing_refusals(self._notice):
             if self._workspace.result is None:
                 raise CoordfitError(self._workspace.refusal or tr("There is no fit to apply."))
-            mapping = self._workspace.result.mapping
-            self.ready.emit(
-                VectorBatch(
-                    self._chosen(),
-                    mapping.inverse() if self._inverse.isChecked() else mapping,
-                    self._outputs(),
-                    VectorOptions(self._precision.isChecked()),
-                    QgsProject.instance().transformContext(),
-                )
+            layers, mapping = self._ticked(), self._workspace.result.mapping
+            if not layers or None in layers:
+                raise CoordfitError(tr("Tick one or more layers that are still in the project."))
+            outputs = replace(self._outputs(), raster_extension=self._rasters.extension)
+            vectors = VectorOptions(self._precision.isChecked(), self._densify.isChecked())
+            batch = Batch(
+                layers,
+                mapping.inverse() if self._inverse.isChecked() else mapping,
+                outputs,
+                Options(vectors, self._rasters.options()),
+                QgsProject.instance().transformContext(),
             )
-            self.accept()
+            if not batch.replaces or may_replace(self, batch.replaces):
+                self.ready.emit(batch)
+                self.accept()
+
+
+class _RasterChoices(QWidget):
+    def __init__(self, bends: bool) -> None:
+        super().__init__()
+        self.way = Choice(
+            {
+                ".tif": tr("GeoTIFF with the same pixels"),
+                ".vrt": tr("VRT that refers to the original"),
+                WORLD_FILE: tr("Only a world file, beside the original"),
+                "resampled": tr("Resampled north-up GeoTIFF"),
+            }
+        )
+        self._method = Choice({name: name for name in RESAMPLING_METHODS})
+        self._method.setToolTip(tr("auto is nearest for a palette, and else bilinear"))
+        self._cell_size = NumberEdit(tr("a pixel's"))
+        self._cell_size.setToolTip(tr("In the units of the output's CRS"))
+        self.way.setObjectName("raster_way")
+        details = holder(row(self._method, tr("Cell size"), self._cell_size))
+        details.setEnabled(False)
+        self.setLayout(form((tr("Rasters"), self.way), (tr("Method"), details)))
+        self.way.currentIndexChanged.connect(
+            lambda: details.setEnabled(self.way.key == "resampled")
+        )
+        self.way.choose("resampled" if bends else ".tif")
+
+    @property
+    def extension(self) -> str:
+        return ".tif" if self.way.key == "resampled" else str(self.way.key)
+
+    def options(self) -> RasterOptions:
+        """The dialog itself asks before a world file is replaced."""
+        if self.way.key != "resampled":
+            return RasterOptions(replace_world_file=True)
+        return RasterOptions(True, self._method.key, self._cell_size.value())
 
 
 def _layer_list(proposed: list[QgsMapLayer]) -> QListWidget:
+    """What cannot be transformed is listed too, with the reason."""
     listed = QListWidget()
+    listed.setWordWrap(True)
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         layer = node.layer()
-        if isinstance(layer, QgsVectorLayer) and layer.isSpatial() and not is_overlay(layer):
-            item = QListWidgetItem(QgsIconUtils.iconForLayer(layer), layer.name(), listed)
-            item.setData(_LAYER_ID, layer.id())
+        if layer is None or not layer.isSpatial() or is_overlay(layer):
+            continue
+        item = QListWidgetItem(QgsIconUtils.iconForLayer(layer), layer.name(), listed)
+        item.setData(_LAYER_ID, layer.id())
+        if reason := why_not(layer):
+            item.setText(f"{layer.name()}: {reason}")
+            item.setFlags(Qt.ItemFlag.NoItemFlags)
+        else:
             item.setCheckState(
                 Qt.CheckState.Checked if layer in proposed else Qt.CheckState.Unchecked
             )

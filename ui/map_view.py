@@ -2,21 +2,42 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRectangle
-from qgis.gui import QgsMapCanvas
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import QObject
 
+from ..core.errors import CoordfitError
+from ..core.text import tr
+from ..formats.job import Job
+from ..formats.mapping import Mapping
 from ..gis.crs import qgis_crs
-from ..gis.overlay_group import OverlayGroup
-from ..gis.overlays import POINTS, overlays
+from ..gis.features import FeatureList
+from ..gis.overlay_group import OverlayGroup, save_overlays
+from ..gis.overlays import POINTS, Overlay, overlays
+from ..gis.preview import MOST_FEATURES, source_corners, vector_preview
+from ..gis.symbols import dress_preview
+from .messages import showing_refusals
 from .workspace import Workspace
 
 
 class MapView(QObject):
-    def __init__(self, workspace: Workspace, canvas: QgsMapCanvas, parent: QObject) -> None:
+    def __init__(
+        self, workspace: Workspace, canvas: QgsMapCanvas, bar: QgsMessageBar, parent: QObject
+    ) -> None:
         super().__init__(parent)
-        self._workspace, self._canvas = workspace, canvas
+        self._workspace, self._canvas, self._bar = workspace, canvas, bar
         self._group = OverlayGroup(QgsProject.instance())
         self._watched = ""  # the id of the layer whose selection is followed
         self._busy = False  # the layers are being set to match the workspace
@@ -30,13 +51,48 @@ class MapView(QObject):
         self._group.clear()
         self._canvas.refresh()
 
+    def save_layers(self, path: Path) -> None:
+        if self._workspace.job:
+            save_overlays(self._overlays(self._workspace.job), path)
+
+    def _overlays(self, job: Job) -> list[Overlay]:
+        workspace, corners = self._workspace, None
+        if workspace.source_layer is not None and workspace.result:
+            with suppress(CoordfitError):  # the preview says why
+                corners = source_corners(workspace.source_layer, workspace.result.mapping_so_far)
+        return list(overlays(job, workspace.measures, workspace.exaggeration, corners))
+
+    def _preview(self) -> list[Overlay]:
+        """A raster's is no overlay, and is shown at once."""
+        source = self._workspace.source_layer
+        guide = None if source is None else self._workspace.guide
+        if source is None or guide is None:
+            self._group.hide_raster()
+            return []
+        title = tr("Preview of {name}", name=source.name())
+        if isinstance(source, QgsRasterLayer):
+            with showing_refusals(self._bar):
+                self._group.show_raster(source, guide, title)
+                return []
+        self._group.hide_raster()
+        if not isinstance(source, QgsVectorLayer):
+            return []
+        if source.featureCount() > MOST_FEATURES:
+            title += " " + tr("(the first {count})", count=MOST_FEATURES)
+        return [Overlay("preview", title, partial(self._moved_source, guide), dress_preview)]
+
+    def _moved_source(self, guide: Mapping) -> FeatureList:
+        if self._workspace.source_layer is None:
+            raise CoordfitError(tr("The layer is gone."))
+        return vector_preview(self._workspace.source_layer, guide)
+
     def _redraw(self) -> None:
         workspace = self._workspace
         if workspace.job is None:
             self.clear()
             return
         self._busy = True
-        self._group.show(overlays(workspace.job, workspace.measures, workspace.exaggeration))
+        self._group.show([*self._overlays(workspace.job), *self._preview()])
         self._busy = False
         points = self._group.layer(POINTS)
         if points is not None and points.id() != self._watched:
@@ -85,11 +141,11 @@ class MapView(QObject):
         job = self._workspace.job
         if job is None:
             return None
-        targets = job.points.target[:, :2]
+        targets = job.systems.on_map(job.points.target)
         chosen, room = targets[rows or slice(None)], margin * (np.ptp(targets, axis=0).max() or 1)
         area = QgsRectangle(*(chosen.min(axis=0) - room), *(chosen.max(axis=0) + room))
         to_canvas = QgsCoordinateTransform(
-            qgis_crs(job.systems.fit_crs),
+            qgis_crs(job.systems.map_crs),
             self._canvas.mapSettings().destinationCrs(),
             QgsProject.instance(),
         )

@@ -6,11 +6,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.gui import (
+    QgsCollapsibleGroupBoxBasic,
+    QgsFieldComboBox,
+    QgsMapLayerComboBox,
+    QgsProjectionSelectionWidget,
+)
 from qgis.PyQt.QtCore import QEvent, QLocale, QObject, QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -26,6 +32,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.numerals import exact, readings
+from ..gis.crs import qgis_crs
 from ..gis.overlay_group import is_overlay
 
 
@@ -167,6 +174,15 @@ class ScrollingPage(QScrollArea):
         )
 
 
+class CrsBox(QgsProjectionSelectionWidget):
+    def __init__(self, name: str, none_means: str) -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.setNotSetText(none_means)
+        self.setCrs(qgis_crs(None))
+
+
 def field_box(none_means: str = "") -> QgsFieldComboBox:
     box = QgsFieldComboBox()
     box.setAllowEmptyFieldName(True)
@@ -188,13 +204,14 @@ def button(text: str, clicked: Callable[[], object] | None = None, tip: str = ""
     return made
 
 
-def icon_button(icon: str, tip: str, clicked: Callable[[], object]) -> QToolButton:
+def icon_button(icon: str, tip: str, clicked: Callable[[], object] | None = None) -> QToolButton:
     made = QToolButton()
     made.setIcon(QgsApplication.getThemeIcon(icon))
     made.setToolTip(tip)
     made.setAccessibleName(tip)
     made.setAutoRaise(True)
-    made.clicked.connect(lambda: clicked())
+    if clicked:
+        made.clicked.connect(lambda: clicked())
     return made
 
 
@@ -205,6 +222,14 @@ def row(*items: Any) -> QHBoxLayout:
 
 def column(*items: Any) -> QVBoxLayout:
     return _filled(QVBoxLayout(), items)
+
+
+def form(*rows: tuple[str, Any]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    for title, field in rows:
+        layout.addRow(title, field)
+    return layout
 
 
 def holder(layout: QLayout) -> QWidget:

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsProject
+from qgis.core import Qgis, QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
 
 from ..core.distributions import scipy_module
 from ..core.text import listing, tr
-from ..gis.batch import VectorBatch
+from ..formats.systems import Systems
+from ..gis.batch import Batch
 from ..gis.overlay_group import add_below_overlays
+from ..gis.preview import parts_of
 from ..gis.progress import CancelledError
 from ..gis.sample import load_sample
 from ..gis.task import Task
 from .apply_dialog import ApplyDialog
+from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
+from .dialog.file_page import FilePage
 from .dialog.layers_page import LayersPage
+from .dialog.lines_page import LinesPage
+from .file_dialogs import ask_to_save
 from .help import HelpWindow
 from .map_view import MapView
 from .messages import refuse, showing_refusals, tell, tell_notices
 from .panel.panel import Panel
+from .picking.picker import Picker
+from .project_memory import ProjectMemory
 from .workspace import Workspace
 
 
@@ -31,18 +39,34 @@ class Windows(QObject):
         self._iface, self._bar, main = iface, iface.messageBar(), iface.mainWindow()
         self._tasks: list[Task] = []
         self.workspace = Workspace(self)
-        self._map = MapView(self.workspace, iface.mapCanvas(), self)
-        self._layers_page = LayersPage()
-        self._dialog = FitDialog(
-            self.workspace, {"layers": (tr("Two point layers"), self._layers_page)}, main
-        )
+        self._map = MapView(self.workspace, iface.mapCanvas(), self._bar, self)
+        self._picker = Picker(self.workspace, iface, self)
+        self._memory = ProjectMemory(self.workspace, self._bar, self)
+        self._layers_page, clicks_page = LayersPage(), ClicksPage(self.workspace)
+        pages = {
+            "layers": (tr("Two point layers"), self._layers_page),
+            "clicks": (tr("Clicks on the map, and the current points"), clicks_page),
+            "file": (tr("A file"), FilePage()),
+            "lines": (tr("A layer of lines"), LinesPage()),
+        }
+        self._dialog = FitDialog(self.workspace, pages, main)
+        clicks_page.picking_requested.connect(self._pick)
         self._panel = Panel(self.workspace, self._bar, main)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._panel)
         self._panel.hide()
         self._dialog.fitted.connect(self._show_fit)
         self._dialog.help_requested.connect(self.show_help)
         self._panel.apply_requested.connect(self._ask_what_to_apply)
-        QgsProject.instance().cleared.connect(self._forget)
+        self._panel.map_tab.saving_requested.connect(self._save_overlays)
+        if not self._layers_page.has_layers:
+            self._dialog.choose_way("clicks")
+
+    def restore(self) -> None:
+        """The points that the project holds."""
+        self._memory.restore()
+        if self.workspace.job is not None:
+            self._dialog.choose_way("clicks")
+            self.show_panel()
 
     def show_dialog(self) -> None:
         with showing_refusals(self._bar):
@@ -71,31 +95,45 @@ class Windows(QObject):
             chooser.choose_field("sigma")
         self.show_dialog()
         self._dialog.fit()
+        self.workspace.set_source_layer(sample.plan)
 
     def close(self) -> None:
         for task in self._tasks:
             task.abandon()
+        self.workspace.examiner.close()
+        self._picker.close()
         self._map.clear()
         self._iface.removeDockWidget(self._panel)
         # At once, not later: until they are gone, they would go on listening to the project.
         for each in (self._dialog, self._panel, self):
             sip.delete(each)
 
-    def _forget(self) -> None:
-        self.workspace.start_afresh(None)
+    def _pick(self, layer: QgsMapLayer, systems: Systems) -> None:
+        with showing_refusals(self._bar):
+            self._picker.start(layer, systems)
+            self._dialog.hide()
+            self.show_panel()
+
+    def _save_overlays(self) -> None:
+        if path := ask_to_save(self._panel, "GeoPackage", "coordfit.gpkg"):
+            with showing_refusals(self._bar):
+                self._map.save_layers(path.with_suffix(".gpkg"))
+                tell(self._bar, tr("Saved {path}.", path=path.with_suffix(".gpkg")))
 
     def _show_fit(self) -> None:
         self.show_panel()
         self.workspace.zoom_requested.emit([])
 
     def _ask_what_to_apply(self) -> None:
-        dialog = ApplyDialog(
-            self.workspace, self._iface.layerTreeView().selectedLayers(), self._panel
+        source = self.workspace.source_layer
+        proposed = (
+            self._iface.layerTreeView().selectedLayers() if source is None else parts_of(source)
         )
+        dialog = ApplyDialog(self.workspace, proposed, self._panel)
         dialog.ready.connect(self._run)
         dialog.show()
 
-    def _run(self, batch: VectorBatch) -> None:
+    def _run(self, batch: Batch) -> None:
         def ended(failure: Exception | None) -> None:
             self._tasks.remove(task)
             if isinstance(failure, CancelledError):
@@ -106,7 +144,8 @@ class Windows(QObject):
                 with showing_refusals(self._bar):
                     layers = batch.layers()
                     add_below_overlays(QgsProject.instance(), layers)
-                    done = tr("Added {layers}.", layers=listing([layer.name() for layer in layers]))
+                    names = listing([layer.name() for layer in layers])
+                    done = tr("Added {layers}.", layers=names) if layers else tr("Done.")
                     tell_notices(self._bar, done, batch.notices)
 
         task = Task(tr("Coordfit: transforming layers"), batch.run, ended)

@@ -6,20 +6,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
 from ..core.errors import CoordfitError
 from ..core.inputs import ControlPoints, Settings
 from ..formats.job import Job, Result
+from ..formats.mapping import Mapping
 from ..formats.report.arrows import automatic_exaggeration
 from ..formats.report.measures import Measures
 from ..formats.report.style import Style
+from .examiner import Examiner
 
 _UNDO_STEPS = 100
+_EXAMINED_AT_ONCE = 60  # points
 
 
 class Workspace(QObject):
-    changed = pyqtSignal()  # the job, and with it the result
+    edited = pyqtSignal()  # what belongs in the project: the job, or the source layer
+    changed = pyqtSignal()  # the job or the result
     view_changed = pyqtSignal()  # only how they are shown
     selection_changed = pyqtSignal()
     zoom_requested = pyqtSignal(list)  # to these rows; none means all
@@ -30,6 +35,11 @@ class Workspace(QObject):
         self.result: Result | None = None
         self.refusal = ""  # why there is no result
         self.settings = Settings()
+        self.local = "none"
+        self.source_layer_id = ""  # what is previewed, and picked on
+        self.examiner = Examiner(self)
+        self.examiner.examined.connect(self._show)
+        self.examiner.refused.connect(lambda refusal: self._show(None, refusal))
         self.selection: list[int] = []
         self.style = Style(QLocale().decimalPoint())
         self.chosen_exaggeration: float | None = None
@@ -41,8 +51,19 @@ class Workspace(QObject):
         return Measures(self.result, self.style) if self.result else None
 
     @property
+    def guide(self) -> Mapping | None:
+        """The best that the points give so far, to predict and preview with."""
+        if self.result:
+            return self.result.mapping_so_far
+        return self.job.first_guess() if self.job else None
+
+    @property
+    def source_layer(self) -> QgsMapLayer | None:
+        return QgsProject.instance().mapLayer(self.source_layer_id)
+
+    @property
     def exaggeration(self) -> float:
-        automatic = automatic_exaggeration(self.result.fit) if self.result else 1.0
+        automatic = automatic_exaggeration(self.result) if self.result else 1.0
         return self.chosen_exaggeration or automatic
 
     @property
@@ -55,32 +76,41 @@ class Workspace(QObject):
 
     def set_job(self, job: Job | None) -> None:
         self._past, self._future = [*self._past[-_UNDO_STEPS:], self.job], []
+        self._edit(job)
+
+    def start_afresh(self, job: Job | None, source_layer_id: str = "") -> None:
+        """For another project: what went before cannot be undone into it."""
+        self._past, self._future, self.source_layer_id = [], [], source_layer_id
         self._adopt(job)
 
-    def start_afresh(self, job: Job | None) -> None:
-        """For another project: what went before cannot be undone into it."""
-        self._past, self._future = [], []
-        self._adopt(job)
+    def set_source_layer(self, layer: QgsMapLayer | None) -> None:
+        if layer is not self.source_layer:
+            self.source_layer_id = "" if layer is None else layer.id()
+            self.edited.emit()
+            self.view_changed.emit()
 
     def set_points(self, points: ControlPoints | None) -> None:
         if self.job is not None:
             self.set_job(None if points is None else replace(self.job, points=points))
 
-    def set_settings(self, settings: Settings) -> None:
-        if settings != self.settings:
-            self.settings = settings
+    def set_settings(self, settings: Settings, local: str | None = None) -> None:
+        if (settings, local or self.local) != (self.settings, self.local):
+            self.settings, self.local = settings, local or self.local
             if self.job is not None:
-                self.set_job(replace(self.job, settings=settings))
+                self.set_job(self.with_settings(self.job))
+
+    def with_settings(self, job: Job) -> Job:
+        return replace(job, settings=self.settings, local=self.local)
 
     def undo(self) -> None:
         if self._past:
             self._future.append(self.job)
-            self._adopt(self._past.pop())
+            self._edit(self._past.pop())
 
     def redo(self) -> None:
         if self._future:
             self._past.append(self.job)
-            self._adopt(self._future.pop())
+            self._edit(self._future.pop())
 
     def select(self, rows: Sequence[int]) -> None:
         if sorted(rows) != self.selection:
@@ -95,14 +125,28 @@ class Workspace(QObject):
         self.chosen_exaggeration = factor
         self.view_changed.emit()
 
+    def _edit(self, job: Job | None) -> None:
+        self._adopt(job)
+        self.edited.emit()
+
     def _adopt(self, job: Job | None) -> None:
         if not (job and self.job and len(job.points) == len(self.job.points)):
             self.selection = []
-        self.job, self.result, self.refusal = job, None, ""
-        if job is not None:
-            self.settings = job.settings
-            try:
-                self.result = job.solve()
-            except CoordfitError as refusal:
-                self.refusal = str(refusal)
+        self.job, result, later = job, None, None
+        try:
+            if job is not None:
+                self.settings, self.local = job.settings, job.local
+                result = job.fitted()
+                if len(job.points) <= _EXAMINED_AT_ONCE or job.points.dimension == 3:
+                    result = result.examined()
+                else:
+                    later = result
+        except CoordfitError as refusal:
+            self._show(None, str(refusal))
+        else:
+            self._show(result)
+        self.examiner.examine(later)
+
+    def _show(self, result: Result | None, refusal: str = "") -> None:
+        self.result, self.refusal = result, refusal
         self.changed.emit()

@@ -11,7 +11,7 @@ from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import tr
 from .. import proj
-from ..crs import crs_title, horizontal, is_geocentric
+from ..crs import crs_title, horizontal
 from ..geocentric import from_geocentric
 from ..numerals import exact
 from ..report.style import Style
@@ -33,12 +33,6 @@ _PARAMETERS = (
     ("Scale difference", _PPM),
 )
 _FIRST_PARAMETER_CODE = 8605
-
-
-def is_datum_shift(request: Request) -> bool:
-    systems = request.mapping.systems
-    ends = (systems.source_crs, systems.target_crs)
-    return systems.geocentric or all(map(is_geocentric, ends))
 
 
 def towgs84(request: Request) -> Exported:
@@ -92,7 +86,7 @@ def bound_crs(request: Request) -> Exported:
 
 def _ends(request: Request) -> tuple[str, str]:
     start, end = request.mapping.from_crs, request.mapping.to_crs
-    if start is None or end is None or not is_datum_shift(request):
+    if start is None or end is None or not request.mapping.systems.joins_datums:
         raise CoordfitError(
             tr(
                 "This export is for a datum transformation. Give both sides their CRS and make "
@@ -118,7 +112,8 @@ def _is_wgs84(crs: str, points: np.ndarray) -> bool:
     whole = proj.definition(crs)
     plain = json.dumps(whole.get("components", [whole])[0])  # a geoid is no datum shift
     shifted = proj.convert(from_geocentric(points[:1], plain), plain, "EPSG:4978")
-    return shape == (6378137, 298.257) and np.linalg.norm(shifted - points[:1]) < _AS_GOOD_AS_WGS84
+    shift = float(np.linalg.norm(shifted - points[:1]))
+    return shape == (6378137, 298.257) and shift < _AS_GOOD_AS_WGS84
 
 
 def _small_angles(request: Request) -> tuple[list[float], str]:
@@ -127,7 +122,7 @@ def _small_angles(request: Request) -> tuple[list[float], str]:
     angles = np.radians(values[3:6]) / 3600 * (1 if request.convention == CONVENTIONS[0] else -1)
     approximate = values[:3] + (1 + values[6] / 1e6) * (start + np.cross(angles, start))
     error = float(np.linalg.norm(approximate - request.linear(start), axis=1).max())
-    rmse = request.job.solve().fit.rmse
+    rmse = request.job.fitted().fit.rmse
     figures = {"error": Style().significant(error, 2, 6), "rmse": Style().significant(rmse, 3, 6)}
     if error > max(rmse, _HARMLESS):
         raise CoordfitError(

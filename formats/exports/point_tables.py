@@ -18,7 +18,7 @@ from .request import Exported, Request
 
 
 def table(request: Request) -> Exported:
-    result, points = request.job.solve(), request.job.points
+    result, points = request.job.fitted(), request.job.points
     order = slice(None, None, -1 if request.mapping.backwards else 1)
     residuals, tests = result.along_local_axes(_residuals(request)), result.fit.point_tests
     local_axes = ("east", "north", "up") if request.mapping.systems.geocentric else "xyz"
@@ -41,7 +41,7 @@ def table(request: Request) -> Exported:
 def georeferencer(request: Request) -> Exported:
     """QGIS passes over the last column, the id."""
     mapping, points, (start, end) = request.mapping, request.job.points, request.sides
-    systems, result, warnings = mapping.systems, request.job.solve(), list(_warnings(request))
+    systems, result, warnings = mapping.systems, request.job.fitted(), list(_warnings(request))
     crs = mapping.to_crs if mapping.backwards else systems.fit_crs
     residuals = _residuals(request)
     if systems.geocentric:

@@ -13,7 +13,7 @@ from ...core.transformation import AffineTransformation
 from ..crs import crs_title
 from ..geocentric import to_geocentric_steps
 from ..job import Job
-from ..systems import Mapping
+from ..mapping import Mapping
 
 
 class Exported(NamedTuple):

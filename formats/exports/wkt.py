@@ -12,7 +12,7 @@ from ...core.text import tr
 from ...core.transformation import AffineTransformation
 from .. import proj
 from ..crs import crs_title, horizontal
-from .datum_shift import bound_crs, is_datum_shift
+from .datum_shift import bound_crs
 from .projjson import epsg_named
 from .request import Exported, Request
 
@@ -27,7 +27,7 @@ _EAST_NORTH = {
 
 
 def crs_definition(request: Request) -> Exported:
-    if is_datum_shift(request):
+    if request.mapping.systems.joins_datums:
         return bound_crs(request)
     linear, mapping = request.linear, request.mapping
     base = mapping.to_crs if mapping.backwards else mapping.systems.fit_crs
@@ -63,7 +63,9 @@ def _derived(
         {**epsg_named(key, code), "value": value, "unit": "metre" if "0" in key else "unity"}
         for (key, code), value in zip(_PARAMETER_CODES.items(), np.c_[shift, matrix].flat)
     ]
-    kept = {key: own[key] for key in ("type", "name", "base_crs", "conversion")}
+    kept = {key: own[key] for key in ("type", "base_crs", "conversion")}
+    # Under its own name, a newer PROJ would look the axes up and an older one would not.
+    kept["name"] = f"{own['name']}, east and north in metres"
     derived = {
         "type": "DerivedProjectedCRS",
         "name": f"{name or 'Local'} (Coordfit)",

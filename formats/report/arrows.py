@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...core.result import Fit
+from ..job import Job, Result
 
 
 def round_down(value: float) -> float:
@@ -15,14 +15,20 @@ def round_down(value: float) -> float:
     return max(step * power for step in (1, 2, 3, 5) if step * power <= value * (1 + 1e-9))
 
 
-def extent(fit: Fit) -> float:
-    return float(np.ptp(fit.points.target[:, :2], axis=0).max())
+def in_plan(job: Job) -> np.ndarray:
+    """The targets as seen from above their centre, (n, 2), in the residuals' unit."""
+    centre = job.points.target.mean(axis=0, keepdims=True)
+    return (job.points.target - centre) @ job.systems.axes_at(centre)[0, :2].T
 
 
-def automatic_exaggeration(fit: Fit) -> float:
+def extent(job: Job) -> float:
+    return float(np.ptp(in_plan(job), axis=0).max())
+
+
+def automatic_exaggeration(result: Result) -> float:
     """Typical arrows about half the points' spacing long; the longest within a third of the map."""
-    lengths = np.linalg.norm(fit.residuals[fit.used, :2], axis=1)
-    size = extent(fit)
+    lengths = np.linalg.norm(result.residuals[result.fit.used], axis=1)
+    size = extent(result.job)
     if lengths.max() <= 1e-10 * size or not size:
         return 1.0
     spacing = max(size / math.sqrt(len(lengths)), size / 20)

@@ -7,7 +7,6 @@ import numpy as np
 from ...core.models import model_summary, model_title
 from ...core.text import tr
 from ..crs import crs_title
-from ..numerals import exact
 from .measures import Measures
 from .style import Figure, not_determinable
 
@@ -27,6 +26,11 @@ def input_figures(measures: Measures) -> list[Figure]:
     ]
     if systems.working_crs:
         figures.append(Figure(tr("Fitted in"), crs_title(systems.working_crs)))
+    if systems.geocentric:
+        figures.append(
+            Figure(tr("Fitted in"), tr("Geocentric X, Y, Z on each side's own ellipsoid"))
+        )
+    figures += [Figure(tr("Reading"), sentence) for sentence in job.reading]
     figures += [
         Figure(
             tr("Model"),
@@ -37,14 +41,24 @@ def input_figures(measures: Measures) -> list[Figure]:
         Figure(tr("Gross errors"), outlier_titles()[settings.outliers]),
     ]
     if settings.scale is not None:
-        figures.append(
-            Figure(
-                tr("Known scale"), exact(settings.scale).replace(".", measures.style.decimal_mark)
-            )
-        )
+        figures.append(Figure(tr("Known scale"), measures.style.exact(settings.scale)))
     if settings.rotation != "free":
         figures.append(Figure(tr("Known rotation"), rotation_titles()[settings.rotation]))
+    if job.local != "none":
+        figures.append(Figure(tr("Local distortion"), local_titles()[job.local]))
     return figures
+
+
+def local_titles() -> dict[str, str]:
+    return {
+        "none": tr("Not modelled"),
+        "smooth": tr("Modelled, with the points' noise smoothed out"),
+        "exact": tr("Modelled, with the points kept exactly on their targets"),
+    }
+
+
+def mirror_titles() -> dict[bool | str, str]:
+    return {"auto": tr("If it fits decisively better"), True: tr("Always"), False: tr("Never")}
 
 
 def outlier_titles() -> dict[str, str]:
@@ -61,7 +75,7 @@ def rotation_titles() -> dict[str, str]:
 
 def quality_figures(measures: Measures) -> list[Figure]:
     fit, style = measures.fit, measures.style
-    per_axis = np.sqrt((fit.residuals[fit.used] ** 2).mean(axis=0))
+    per_axis = np.sqrt((measures.result.residuals[fit.used] ** 2).mean(axis=0))
     figures = [
         Figure(
             tr("RMSE"),
@@ -134,6 +148,45 @@ def quality_figures(measures: Measures) -> list[Figure]:
                 ),
             )
         )
+    return figures + _local_figures(measures)
+
+
+def _local_figures(measures: Measures) -> list[Figure]:
+    """All other figures are those of the global fit."""
+    local, points = measures.result.local, measures.fit.points
+    if local is None or not local.fields:
+        return []
+    figures = [
+        Figure(
+            tr("Local: leave-one-out RMSE"),
+            measures.length(local.leave_one_out_rmse),
+            tr(
+                "Each point predicted from all the others, with the smooth local distortion. "
+                "Figures not marked 'Local' are those of the global fit."
+            ),
+        )
+    ]
+    for chosen, title in (
+        (measures.fit.used, tr("Local: RMSE")),
+        (points.roles == "check", tr("Local: RMSE at check points")),
+    ):
+        if chosen.any():
+            squares = (local(points.source[chosen]) - points.target[chosen]) ** 2
+            rmse = measures.length(float(np.sqrt(squares.sum(axis=1).mean())))
+            figures.append(Figure(title, rmse, tr("What is left after the local distortion.")))
+    if local.bend:
+        signal, noise = local.bend.signal, np.sqrt(local.bend.noise_variance)
+        text = tr(
+            "{function}, range {range}, noise {noise}",
+            function=signal.function if signal.strength else tr("linear"),
+            range=measures.rough_length(signal.range if signal.strength else np.inf),
+            noise=measures.rough_length(noise),
+        )
+        definition = tr(
+            "How alike the distortion is at two places, and the scatter per axis of a typical "
+            "point that no pattern explains."
+        )
+        figures.append(Figure(tr("Local: covariance"), text, definition))
     return figures
 
 

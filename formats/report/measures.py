@@ -5,20 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.text import tr
-from ..crs import horizontal, unit_symbol
+from ..crs import is_geocentric, unit_symbol
 from ..job import Result
 from .style import Style, decimals_for, not_determinable
 
 
 class Measures:
+    """Residuals run along `axes`; they differ from `target_axes` in a geocentric fit."""
+
     def __init__(self, result: Result, style: Style) -> None:
         systems, fit = result.job.systems, result.fit
         self.result, self.fit, self.style = result, fit, style
         self.unit = unit_symbol(systems.fit_crs) or tr("units")
         pixels = systems.source_space == "pixel"
         self.source_unit = tr("px") if pixels else unit_symbol(systems.source_crs) or tr("units")
-        on_map = systems.fit_crs and horizontal(systems.fit_crs)["type"] != "GeodeticCRS"
-        self.axes = ("ENH" if on_map else "XYZ")[: fit.points.dimension]
+        on_map = systems.fit_crs and not is_geocentric(systems.fit_crs)
+        self.target_axes = self.axes = ("ENH" if on_map else "XYZ")[: fit.points.dimension]
+        if systems.geocentric:
+            self.unit, self.source_unit, self.axes = "m", "m", "ENU"
         # A perfect fit's residuals are rounding: show them as zeros, not to three digits.
         size = float(np.abs(fit.points.target).max())
         typical = fit.rmse if fit.rmse > 1e-12 * size else 1e-4 * fit.adjustment.frames[1].unit

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.helmert import seven_parameters
 from ...core.parameters import Parameter
 from ...core.text import tr
 from ..numerals import exact
@@ -26,6 +28,9 @@ class ParameterRow(NamedTuple):
 def parameter_rows(measures: Measures, reference: np.ndarray | None = None) -> list[ParameterRow]:
     """With the image of `reference`, a source position; by default the points' centre."""
     fit, rows = measures.fit, []
+    reference = centre(measures) if reference is None else reference
+    if has_seven_parameters(measures):
+        return _datum_rows(measures, reference)
     per_degree, angle_symbol = ANGLE_UNITS[measures.style.angle_unit]
     for name, parameter in fit.parameters.items():
         kind, label = name.partition("_")[0], parameter_label(name)
@@ -43,7 +48,17 @@ def parameter_rows(measures: Measures, reference: np.ndarray | None = None) -> l
                 excess = Parameter(parameter.value - 1, parameter.std, False, None)
                 cells = _cells(measures, excess, 1e6, " ppm", 3, digits=4)
                 rows.append(ParameterRow(f"{label} - 1", *cells, "", tr("In parts per million.")))
-    return rows + _reference_rows(measures, centre(measures) if reference is None else reference)
+    return rows + _reference_rows(measures, reference)
+
+
+def has_seven_parameters(measures: Measures) -> bool:
+    fit = measures.fit
+    conformal = fit.settings.model_in(3).conformal and not fit.mirrored
+    return conformal and fit.points.dimension == 3 and measures.result.job.systems.joins_datums
+
+
+def convention_titles() -> dict[str, str]:
+    return {"position-vector": tr("position vector"), "coordinate-frame": tr("coordinate frame")}
 
 
 def centre(measures: Measures) -> np.ndarray:
@@ -98,7 +113,7 @@ def matrix_columns(measures: Measures) -> list[Column]:
     transformation, fixed = measures.fit.transformation, measures.style.fixed
     decimals, definition = decimals_for(measures.scale, 10), tr("target = matrix · source + shift")
     return [
-        Column("label", tr("Matrix"), definition, measures.axes, numeric=False),
+        Column("label", tr("Matrix"), definition, measures.target_axes, numeric=False),
         *(
             Column(axis, axis, definition, values, lambda value: fixed(value, decimals))
             for axis, values in zip("xyz", transformation.matrix.T)
@@ -112,6 +127,44 @@ def matrix_text(measures: Measures) -> str:
     transformation = measures.fit.transformation
     rows = np.column_stack([transformation.matrix, transformation.translation])
     return "\n".join("\t".join(map(exact, row)) for row in rows)
+
+
+def _datum_rows(measures: Measures, pivot: np.ndarray) -> list[ParameterRow]:
+    fit, convention = measures.fit, measures.style.convention
+    (shifts, angles, ppm), (about_pivot, _, _) = (
+        seven_parameters(fit.transformation, convention, fit.uncertainty, origin)
+        for origin in (None, pivot)
+    )
+
+    def rows(
+        label: str, parameters: Iterable[Parameter], unit: str, text: str
+    ) -> list[ParameterRow]:
+        return [
+            ParameterRow(
+                label.format(axis=axis),
+                *_cells(measures, parameter, 1, unit, 5, digits=4),
+                "" if unit == " m" else _significance(measures, parameter),
+                text,
+            )
+            for axis, parameter in zip("XYZ", parameters)
+        ]
+
+    turning = tr(
+        "Position vector (EPSG 1033) turns the points, as Rx·Ry·Rz; coordinate frame (EPSG 1032) "
+        "turns the axes, which reverses the signs of small angles."
+    )
+    badekas = tr(
+        "Molodensky-Badekas: the same rotations and scale about ({pivot}), where the shifts are "
+        "well determined.",
+        pivot="; ".join(map(measures.source_number, pivot)),
+    )
+    return [
+        ParameterRow(tr("Convention"), convention_titles()[convention], "", "", turning),
+        *rows(tr("Shift {axis}"), shifts, " m", _definitions()["shift"]),
+        *rows(tr("Rotation {axis}"), angles, "″", turning),
+        *rows(tr("Scale - 1"), [ppm], " ppm", tr("In parts per million.")),
+        *rows(tr("Shift {axis} at the reference"), about_pivot, " m", badekas),
+    ]
 
 
 def _reference_rows(measures: Measures, reference: np.ndarray) -> list[ParameterRow]:
@@ -136,7 +189,7 @@ def _reference_rows(measures: Measures, reference: np.ndarray) -> list[Parameter
             "",
             definition,
         )
-        for axis, value, std in zip(measures.axes, fit.transformation(reference), stds)
+        for axis, value, std in zip(measures.target_axes, fit.transformation(reference), stds)
     ]
 
 

@@ -7,7 +7,7 @@ from html import escape
 import numpy as np
 
 from ...core.text import tr
-from .arrows import automatic_exaggeration, round_down
+from .arrows import automatic_exaggeration, in_plan, round_down
 from .measures import Measures
 from .points import status_titles, statuses
 
@@ -39,9 +39,9 @@ def marks(measures: Measures) -> np.ndarray:
 
 def residual_map(measures: Measures) -> str:
     fit, mark = measures.fit, marks(measures)
-    exaggeration = automatic_exaggeration(fit)
-    starts = fit.points.target[:, :2] * (1, -1)
-    ends = starts + exaggeration * fit.residuals[:, :2] * (1, -1)
+    exaggeration = automatic_exaggeration(measures.result)
+    starts = in_plan(measures.result.job) * (1, -1)
+    ends = starts + exaggeration * measures.result.residuals[:, :2] * (1, -1)
     shown = np.vstack([starts, ends[fit.used]])
     low, size = shown.min(axis=0), np.maximum(np.ptp(shown, axis=0), 1e-9)
     room = np.array([_WIDTH, _HEIGHT - 24])

@@ -67,9 +67,10 @@ def point_columns(measures: Measures) -> list[Column]:
     def per_axis(
         key: str, title: str, definition: str, values: np.ndarray, expert: bool = True
     ) -> list[Column]:
+        axes = measures.target_axes if key == "target" else measures.axes
         return [
             lengths(f"{key}_{name}", title + axis, definition, column, expert)
-            for name, axis, column in zip("xyz", measures.axes, values.T)
+            for name, axis, column in zip("xyz", axes, values.T)
         ]
 
     def per_source_axis(key: str, title: str, definition: str, values: np.ndarray) -> list[Column]:
@@ -93,7 +94,7 @@ def point_columns(measures: Measures) -> list[Column]:
             "residual",
             "Δ",
             tr("The residual: the transformed source point minus the target point."),
-            fit.residuals,
+            measures.result.residuals,
             False,
         ),
         lengths(
@@ -146,5 +147,10 @@ def point_columns(measures: Measures) -> list[Column]:
         *per_source_axis("source", "", tr("The source coordinate."), fit.points.source),
         *per_axis("target", "", tr("The target coordinate."), fit.points.target),
         *per_source_axis("source_correction", "v", correction, fit.source_corrections),
-        *per_axis("target_correction", "v", correction, fit.target_corrections),
+        *per_axis(
+            "target_correction",
+            "v",
+            correction,
+            measures.result.along_local_axes(fit.target_corrections),
+        ),
     ]

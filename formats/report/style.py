@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...core.text import tr
+from ..numerals import exact
 
 # How many of each make a degree, and what follows the number.
 ANGLE_UNITS = {"degrees": (1.0, "°"), "gon": (10 / 9, " gon"), "arc-seconds": (3600.0, "″")}
@@ -40,6 +41,7 @@ class Column:
 class Style:
     decimal_mark: str = "."
     angle_unit: str = "degrees"
+    convention: str = "position-vector"  # of a datum transformation's rotations
 
     def fixed(self, value: float | None, decimals: int) -> str:
         if value is None or math.isnan(value):
@@ -52,6 +54,9 @@ class Style:
         if value is None:
             return not_determinable()
         return self.fixed(value, min(decimals_for(value, digits), most_decimals))
+
+    def exact(self, value: float) -> str:
+        return exact(value).replace(".", self.decimal_mark)
 
     def probability(self, value: float | None) -> str:
         if value is not None and value < 0.0001:

@@ -21,8 +21,8 @@ class Finding(NamedTuple):
 
 
 def summary(measures: Measures) -> str:
-    fit = measures.fit
-    return tr(
+    fit, local = measures.fit, measures.result.local
+    line = tr(
         "{model}{dimension} · {used} of {count} points · RMSE {rmse}",
         model=model_title(fit.model),
         dimension=" 3D" if fit.points.dimension == 3 else "",
@@ -30,10 +30,37 @@ def summary(measures: Measures) -> str:
         count=len(fit.points),
         rmse=measures.length(fit.rmse),
     )
+    if local and local.fields:
+        rmse = measures.length(local.leave_one_out_rmse)
+        line += " · " + tr("with local distortion, leave-one-out {rmse}", rmse=rmse)
+    return line
+
+
+def pattern(measures: Measures) -> Finding | None:
+    """What local distortion would gain, or has gained."""
+    distortion = measures.result.distortion
+    if distortion is None or distortion.bend is None:
+        return None
+    text = (
+        tr("Local distortion brings the leave-one-out RMSE from {before} to {after}.")
+        if measures.result.local
+        else tr(
+            "The residuals show a pattern: local distortion would bring the leave-one-out RMSE "
+            "from {before} to {after}."
+        )
+    )
+    before, after = map(
+        measures.length, (measures.fit.leave_one_out_rmse, distortion.leave_one_out_rmse)
+    )
+    return Finding(text.format(before=before, after=after), not measures.result.local)
 
 
 def findings(measures: Measures) -> list[Finding]:
     """At least one; the weightiest first."""
+    return [*_of_the_points(measures), *filter(None, [pattern(measures)])]
+
+
+def _of_the_points(measures: Measures) -> list[Finding]:
     fit, tests = measures.fit, measures.fit.point_tests
     found = _suspects(measures) + _global_test(measures)
     if np.isnan(tests.p_value[fit.used]).all():

@@ -14,16 +14,24 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
 )
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..compat import ADVANCED_PARAMETER
+from ...formats.mapping import Mapping
+from ...formats.saved_fit import load_fit
+from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
 from ..features import Features, file_of
 from ..layers import set_style
 from ..progress import CancelledError
 from ..vector_files import Destination, Writable, layer_names, write_files
+
+
+def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
+    return QgsProcessingParameterNumber(name, description, REAL_PARAMETER, default, True, 0)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -60,6 +68,11 @@ class Run:
     def path(self, name: str, kind: str = "File") -> Path | None:
         text = self.value(kind, name)
         return Path(text) if text else None
+
+    def mapping(self) -> Mapping:
+        """Of the parameters FIT and INVERSE."""
+        mapping = load_fit(Path(self.value("File", "FIT"))).mapping
+        return mapping.inverse() if self.value("Boolean", "INVERSE") else mapping
 
     def features(self, name: str) -> Features:
         source = self.value("Source", name)
@@ -140,6 +153,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def tags(self) -> list[str]:
         return tr("georeference,helmert,affine,similarity,least squares,control points").split(",")
+
+    def add_switch(self, name: str, description: str) -> None:
+        self.addParameter(QgsProcessingParameterBoolean(name, description, False, True))
 
     def add_advanced(self, parameter: QgsProcessingParameterDefinition) -> None:
         parameter.setFlags(parameter.flags() | ADVANCED_PARAMETER)

@@ -12,32 +12,25 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
-    QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
 
 from ...core.inputs import OUTLIERS, Settings
 from ...core.models import MODELS, ROTATIONS, model_summary, model_title
 from ...core.text import tr
-from ...formats.files import require_distinct, write_text
-from ...formats.job import Job, Result
-from ...formats.report.figures import outlier_titles, rotation_titles
+from ...formats.files import require_distinct
+from ...formats.job import LOCAL_CHOICES, Job, Result
+from ...formats.report.figures import local_titles, mirror_titles, outlier_titles, rotation_titles
 from ...formats.report.measures import Measures
 from ...formats.report.models import recommendation
-from ...formats.report.page import report_page
 from ...formats.report.style import Style
 from ...formats.report.verdict import findings, summary
 from ...formats.saved_fit import save_fit
-from ..compat import LINE_SOURCE, REAL_PARAMETER
+from ..compat import LINE_SOURCE
 from ..crs import crs_text
+from ..reports import write_report
 from ..residuals import residual_arrows
-from .base import Algorithm, Run
-
-_MIRRORS = ("auto", True, False)
-
-
-def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
-    return QgsProcessingParameterNumber(name, description, REAL_PARAMETER, default, True, 0)
+from .base import Algorithm, Run, real
 
 
 class FitAlgorithm(Algorithm):
@@ -60,6 +53,10 @@ class FitAlgorithm(Algorithm):
                 "zone, unless you choose a CRS to fit in."
             ),
             tr(
+                "<b>Geocentric</b> fits in X, Y, Z on each side's own ellipsoid, with heights "
+                "taken as ellipsoidal. <b>Local distortion</b> follows what a 2D fit leaves over."
+            ),
+            tr(
                 "The <b>saved fit</b> feeds the Transform algorithms, and opens in the Coordfit "
                 "dialog."
             ),
@@ -75,13 +72,18 @@ class FitAlgorithm(Algorithm):
         )
         self.addParameter(real("SOURCE_SIGMA", tr("Standard deviation of the source points")))
         self.addParameter(real("TARGET_SIGMA", tr("Standard deviation of the target points")))
+        self.add_switch("GEOCENTRIC", tr("Geocentric: a transformation between two datums"))
+        choices = [local_titles()[key] for key in LOCAL_CHOICES]
+        self.addParameter(
+            QgsProcessingParameterEnum("LOCAL", tr("Local distortion"), choices, False, 0, True)
+        )
         for name, description, options in (
             ("OUTLIERS", tr("Gross errors"), [outlier_titles()[key] for key in OUTLIERS]),
             ("ROTATION", tr("Rotation"), [rotation_titles()[key] for key in ROTATIONS]),
             (
                 "MIRROR",
                 tr("Mirror"),
-                [tr("If it fits decisively better"), tr("Always"), tr("Never")],
+                list(mirror_titles().values()),
             ),
         ):
             self.add_advanced(
@@ -104,7 +106,7 @@ class FitAlgorithm(Algorithm):
         )
         self.addParameter(
             QgsProcessingParameterFileDestination(
-                "REPORT", tr("Report"), "HTML (*.html)", None, True, False
+                "REPORT", tr("Report"), "HTML (*.html);;PDF (*.pdf)", None, True, False
             )
         )
         self.addParameter(
@@ -118,7 +120,7 @@ class FitAlgorithm(Algorithm):
     def process(self, run: Run) -> dict[str, Any]:
         settings = Settings(
             MODELS[run.value("Enum", "MODEL")],
-            _MIRRORS[run.value("Enum", "MIRROR")],
+            list(mirror_titles())[run.value("Enum", "MIRROR")],
             OUTLIERS[run.value("Enum", "OUTLIERS")],
             run.value("Double", "ALPHA"),
             run.number("SCALE"),
@@ -129,9 +131,11 @@ class FitAlgorithm(Algorithm):
             run.value("String", "CHECK_POINTS"), run.value("String", "HELD_POINTS")
         )
         working_crs = crs_text(run.value("Crs", "WORKING_CRS"))
-        result = replace(job, settings=settings).in_working_crs(working_crs).solve()
+        job = replace(job, settings=settings, local=LOCAL_CHOICES[run.value("Enum", "LOCAL")])
+        result = job.prepared(run.value("Boolean", "GEOCENTRIC"), working_crs).solve().examined()
         measures = Measures(result, Style())
         for line in (
+            *job.reading,
             *map(str, findings(measures)),
             summary(measures),
             recommendation(measures),
@@ -153,7 +157,7 @@ def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> 
     save_fit(result, output)
     written = {"OUTPUT": str(output)}
     if report:
-        write_text(report, report_page(measures))
+        write_report(measures, report)
         written["REPORT"] = str(report)
     if run.parameters.get("RESIDUALS"):
         written["RESIDUALS"] = run.write("RESIDUALS", residual_arrows(result), inputs)

@@ -3,7 +3,6 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -80,12 +79,11 @@ class FitLayers(FitAlgorithm):
                 "COVARIANCE", tr("Covariance matrix file for both sides"), optional=True
             )
         )
-        self.addParameter(
-            QgsProcessingParameterBoolean("USE_Z", tr("Use Z (fit in 3D)"), False, True)
-        )
+        self.add_switch("USE_Z", tr("Use Z (fit in 3D)"))
 
     def read_job(self, run: Run) -> tuple[Job, list[Path]]:
-        dimension = 3 if run.value("Boolean", "USE_Z") else 2
+        plain = None if run.value("Boolean", "GEOCENTRIC") else 2
+        dimension = 3 if run.value("Boolean", "USE_Z") else plain
         job = job_from_layers(
             _side(run, "SOURCE"), _side(run, "TARGET"), dimension, run.path("COVARIANCE")
         )

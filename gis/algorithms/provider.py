@@ -4,7 +4,9 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ...formats.resources import RESOURCES
+from .fit_file import FitFile
 from .fit_layers import FitLayers
+from .transform_raster import TransformRaster
 from .transform_vector import TransformVector
 
 
@@ -19,5 +21,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(RESOURCES / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FitLayers, TransformVector):
+        for algorithm in (FitLayers, FitFile, TransformVector, TransformRaster):
             self.addAlgorithm(algorithm())

@@ -4,14 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
 )
 
 from ...core.text import tr
-from ...formats.saved_fit import load_fit
 from ..layers import style_of
 from ..progress import Progress
 from ..vector_transform import TransformedFeatures, VectorOptions
@@ -47,16 +45,9 @@ class TransformVector(Algorithm):
     def initAlgorithm(self, _configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("INPUT", tr("Input layer")))
         self.addParameter(QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"))
-        self.addParameter(
-            QgsProcessingParameterBoolean(
-                "INVERSE", tr("Inverse: from target to source"), False, True
-            )
-        )
-        self.addParameter(
-            QgsProcessingParameterBoolean(
-                "ADD_PRECISION", tr("Add precision to points"), False, True
-            )
-        )
+        self.add_switch("INVERSE", tr("Inverse: from target to source"))
+        self.add_switch("ADD_PRECISION", tr("Add precision to points"))
+        self.add_switch("DENSIFY", tr("Add vertices, so that lines bend with local distortion"))
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
@@ -68,12 +59,11 @@ class TransformVector(Algorithm):
 
     def process(self, run: Run) -> dict[str, Any]:
         fit_path = Path(run.value("File", "FIT"))
-        mapping = load_fit(fit_path).mapping
         features = TransformedFeatures(
             run.features("INPUT"),
-            mapping.inverse() if run.value("Boolean", "INVERSE") else mapping,
+            run.mapping(),
             run.context.transformContext(),
-            VectorOptions(run.value("Boolean", "ADD_PRECISION")),
+            VectorOptions(run.value("Boolean", "ADD_PRECISION"), run.value("Boolean", "DENSIFY")),
             Progress(run.feedback),
         )
         output = run.write("OUTPUT", features, [*self._inputs, fit_path], self._style)

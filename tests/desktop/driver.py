@@ -11,8 +11,10 @@ from pathlib import Path
 
 import pyplugin_installer
 from qgis import utils
-from qgis.core import QgsApplication, QgsProject, QgsSettings
-from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
+from qgis.core import QgsApplication, QgsProject, QgsSettings, QgsVectorLayer
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QMetaObject, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
@@ -60,6 +62,7 @@ class Desktop:
             assert time.monotonic() < deadline, "waited in vain"
 
     def wait_for_tasks(self):
+        self.wait(seconds=0.5)  # some start after a pause
         self.wait(lambda: not QgsApplication.taskManager().countActiveTasks())
         self.wait()
 
@@ -121,7 +124,7 @@ class Desktop:
         def reply(dialog):
             assert isinstance(dialog, QFileDialog)
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-            dialog.accept()
+            QMetaObject.invokeMethod(dialog, "accept")  # it is protected
 
         self.answer(reply)
 
@@ -150,6 +153,43 @@ class Desktop:
         spot.setX(view.visualRect(index).left() + 9)
         QTest.mouseClick(view.viewport(), LEFT, pos=spot)
         self.wait()
+
+    def spot(self, canvas, position):
+        """Where a position of its CRS is on a canvas."""
+        pixel = canvas.getCoordinateTransform().transform(*map(float, position))
+        return QPoint(round(pixel.x()), round(pixel.y()))
+
+    def click_on(self, canvas, position, button=LEFT):
+        assert canvas.viewport().rect().contains(self.spot(canvas, position)), position
+        QTest.mouseClick(canvas.viewport(), button, pos=self.spot(canvas, position))
+        self.wait()
+
+    def drag(self, widget, start, end):
+        QTest.mousePress(widget, LEFT, pos=start)
+        move = QMouseEvent(
+            QEvent.Type.MouseMove,
+            QPointF(end),
+            Qt.MouseButton.NoButton,
+            LEFT,
+            Qt.KeyboardModifier.NoModifier,
+        )
+        QApplication.sendEvent(widget, move)
+        QTest.mouseRelease(widget, LEFT, pos=end)
+        self.wait()
+
+    def unfold(self):
+        for group in self.find("CoordfitDialog").findChildren(QgsCollapsibleGroupBoxBasic):
+            group.setCollapsed(False)
+        self.wait()
+
+    def show_only(self, *starts_of_names):
+        for node in self.project.layerTreeRoot().findLayers():
+            node.setItemVisibilityChecked(node.name().startswith(starts_of_names))
+        self.wait()
+
+    def add_csv(self, path, name, x, y, crs):
+        uri = f"{path.resolve().as_uri()}?xField={x}&yField={y}&crs={crs}"
+        return self.project.addMapLayer(QgsVectorLayer(uri, name, "delimitedtext"))
 
     def message(self):
         item = self.iface.messageBar().currentItem()

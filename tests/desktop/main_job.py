@@ -8,7 +8,7 @@ import numpy as np
 from osgeo import ogr
 from qgis import utils
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtWidgets import QAction, QApplication, QListWidget
 
@@ -17,22 +17,10 @@ def number(text):
     return float(re.search(r"-?[\d.]+", text)[0])
 
 
-def add_csv(desktop, path, name, x, y, crs):
-    uri = f"{path.resolve().as_uri()}?xField={x}&yField={y}&crs={crs}"
-    return desktop.project.addMapLayer(QgsVectorLayer(uri, name, "delimitedtext"))
-
-
-def unfold(desktop):
-    for group in desktop.find("CoordfitDialog").findChildren(QgsCollapsibleGroupBoxBasic):
-        group.setCollapsed(False)
-    desktop.wait()
-
-
 def kleinluetzel(desktop):
     """The figures are swisstopo's, from a TRANSINT printout."""
     for side in ("source", "target"):
-        add_csv(
-            desktop,
+        desktop.add_csv(
             desktop.data / "published" / f"kleinluetzel_{side}.csv",
             side,
             "x",
@@ -49,7 +37,7 @@ def kleinluetzel(desktop):
     )
     assert desktop.find("pairs").text() == "9 pairs · 1 left out"
     desktop.screenshot("kleinluetzel_dialog")
-    unfold(desktop)
+    desktop.unfold()
     for side in ("source", "target"):
         desktop.choose(f"{side}_precision_kind", "One value")
         desktop.type(f"{side}_precision_value", "0.01")
@@ -89,7 +77,7 @@ def kastoria(desktop):
     folder = desktop.data / "kastoria"
     parcels = desktop.project.addMapLayer(QgsVectorLayer(str(folder / "cad1925.shp"), "cad1925"))
     for side in ("source", "target"):
-        add_csv(desktop, folder / "homologous.csv", side, f"{side}_x", f"{side}_y", "EPSG:2100")
+        desktop.add_csv(folder / "homologous.csv", side, f"{side}_x", f"{side}_y", "EPSG:2100")
         desktop.project.layerTreeRoot().findLayer(desktop.layer(side)).setItemVisibilityChecked(
             False
         )
@@ -199,7 +187,7 @@ def sample(desktop):
 
 def rejected_points_can_be_put_back(desktop):
     desktop.menu("Load the Sample")
-    unfold(desktop)
+    desktop.unfold()
     desktop.choose("outliers", "Withstand many of them (robust fit)")
     assert desktop.table("points")["17"]["Test"] == "rejected"
     desktop.click("Use Z (3D)")

@@ -10,12 +10,31 @@ def passes(scenario, folder, **options):
 
 
 @pytest.mark.parametrize(
-    "scenario", ["main_job.py:sample", "main_job.py:rejected_points_can_be_put_back"]
+    "scenario",
+    [
+        "main_job.py:sample",
+        "main_job.py:rejected_points_can_be_put_back",
+        "picking.py:scan",
+        "picking.py:drawing",
+        "picking.py:editing",
+        "picking.py:interruptions",
+        "other_ways.py:links_in_degrees",
+        "other_ways.py:columns_are_assigned_in_a_preview",
+        "other_ways.py:plots_and_layers",
+    ],
 )
 def test_scenario(scenario, tmp_path):
     passes(scenario, tmp_path)
 
 
-@pytest.mark.parametrize("scenario", ["main_job.py:kleinluetzel", "main_job.py:kastoria"])
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "main_job.py:kleinluetzel",
+        "main_job.py:kastoria",
+        "other_ways.py:haas",
+        "other_ways.py:great_britain",
+    ],
+)
 def test_scenario_on_real_data(scenario, tmp_path, real_data):
     passes(scenario, tmp_path, COORDFIT_TEST_DATA=str(real_data))

@@ -12,7 +12,7 @@ from scipy import stats
 
 from coordfit.core import CoordfitError
 from coordfit.formats.systems import Systems
-from coordfit.gis.batch import Outputs, VectorBatch
+from coordfit.gis.batch import Batch, Options, Outputs
 from coordfit.gis.compat import new_field, plain
 from coordfit.gis.progress import CancelledError, Progress
 from coordfit.gis.symbols import label
@@ -24,11 +24,11 @@ CUBE = np.indices((2, 2, 2)).reshape(3, -1).T * 10.0
 def apply(layers, result=None, outputs=None, inverse=False, feedback=None, **options):
     mapping = (result or solved()).mapping
     mapping = mapping.inverse() if inverse else mapping
-    batch = VectorBatch(
+    batch = Batch(
         layers,
         mapping,
         outputs or Outputs(),
-        VectorOptions(**options),
+        Options(VectorOptions(**options)),
         QgsCoordinateTransformContext(),
     )
     batch.run(Progress(feedback))

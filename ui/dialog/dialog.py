@@ -41,6 +41,10 @@ class FitDialog(QDialog):
             WorkingCrsChooser(),
             Notice(),
         )
+        self._geocentric = QCheckBox(tr("Geocentric"))
+        self._geocentric.setToolTip(
+            tr("A transformation between two datums: fit in X, Y, Z on each side's own ellipsoid")
+        )
         self._pairs, self._left_out = Text(), button(tr("Show notes"), self._show_notes)
         self._pairs.setObjectName("pairs")
         self._notice.setObjectName("notice")
@@ -54,9 +58,12 @@ class FitDialog(QDialog):
         for signal in (
             self._way.currentIndexChanged,
             self._use_z.toggled,
+            self._geocentric.toggled,
             *(page.changed for page in self._pages.values()),
         ):
             signal.connect(self._arrange)
+        for page in self._pages.values():
+            page.heights_found.connect(self._use_z.setChecked)
         self._settings.edited.connect(self._apply_settings)
         workspace.changed.connect(self._follow_workspace)
         self._follow_workspace()
@@ -67,11 +74,19 @@ class FitDialog(QDialog):
 
     def fit(self) -> None:
         with showing_refusals(self._notice):
-            job = self._working_crs.applied_to(self._page.read(self._dimension, self.precision))
-            earlier, points = self._workspace.job, job.points
-            if earlier is not None and earlier.systems == job.systems:
-                points = with_roles_of(points, earlier.points)
-            self._workspace.set_job(replace(job, points=points, settings=self._settings.settings()))
+            job, earlier = self._page.read(self._dimension, self.precision), self._workspace.job
+            if self._page.reads:
+                job = (
+                    job.prepared(True) if self._is_geocentric else self._working_crs.applied_to(job)
+                )
+            known = earlier is not None and earlier.systems == job.systems
+            if earlier and known:
+                job = replace(job, points=with_roles_of(job.points, earlier.points))
+            if self._page.reads and (self._page.source_layer() or not known):
+                self._workspace.set_source_layer(self._page.source_layer())
+            self._workspace.set_job(
+                replace(job, settings=self._settings.settings(), local=self._settings.local())
+            )
             if self._workspace.refusal:
                 raise CoordfitError(self._workspace.refusal)
             self.fitted.emit()
@@ -85,12 +100,17 @@ class FitDialog(QDialog):
         return self._pages[self._way.key]
 
     @property
-    def _dimension(self) -> int:
-        return 3 if self._page.offers_z and self._use_z.isChecked() else 2
+    def _is_geocentric(self) -> bool:
+        return bool(self._page.reads and self._geocentric.isChecked())
+
+    @property
+    def _dimension(self) -> int | None:
+        """None for a geocentric fit, which takes heights where there are some."""
+        return None if self._is_geocentric else 3 if self._use_z.isChecked() else 2
 
     def _lay_out(self) -> None:
         way, pairs = row(tr("Points from"), self._way), row(self._pairs, self._left_out)
-        model = row(tr("Type"), self._settings.model, self._use_z)
+        model = row(tr("Type"), self._settings.model, self._use_z, self._geocentric)
         for layout, stretched in ((way, 1), (pairs, 0), (model, 1)):
             layout.setStretch(stretched, 1)
         form = column(
@@ -100,6 +120,7 @@ class FitDialog(QDialog):
             self._working_crs,
             model,
             self._settings.explanation,
+            row(self._settings.bends, self._settings.exact, None),
             self.precision,
             self._settings.group,
             None,
@@ -118,10 +139,12 @@ class FitDialog(QDialog):
     def _arrange(self) -> None:
         for page in self._pages.values():
             page.setVisible(page is self._page)
-        self._use_z.setVisible(self._page.offers_z)
-        self._page.set_dimension(self._dimension)
+        self._use_z.setVisible(self._page.reads)
+        self._use_z.setEnabled(not self._is_geocentric)
+        self._geocentric.setVisible(self._page.reads)
+        self._page.set_dimension(self._dimension or 3)
         self.precision.set_layers(*self._page.precision_layers())
-        self.precision.set_dimension(self._dimension)
+        self.precision.set_dimension(self._dimension or 3)
         self._recount.start(0)
 
     def _count_pairs(self) -> None:
@@ -129,7 +152,7 @@ class FitDialog(QDialog):
             return
         try:
             job = self._page.read(self._dimension, None)
-            self._working_crs.propose(job)
+            self._working_crs.propose(job if self._page.reads and not self._is_geocentric else None)
         except CoordfitError as refusal:
             self._working_crs.propose(None)
             text, self._notes = str(refusal), ()
@@ -149,14 +172,15 @@ class FitDialog(QDialog):
 
     def _apply_settings(self) -> None:
         with showing_refusals(self._notice):
-            self._workspace.set_settings(self._settings.settings())
+            self._workspace.set_settings(self._settings.settings(), self._settings.local())
 
     def _follow_workspace(self) -> None:
-        self._settings.show(self._workspace.settings)
+        self._settings.show(self._workspace.settings, self._workspace.local)
 
     def _open(self) -> None:
         path = ask_to_open(self, tr("Open a saved fit"), tr("Saved fit (*.json)"))
         if path:
             with showing_refusals(self._notice):
                 self._workspace.set_job(load_fit(path).job)
+                self.choose_way("clicks")
                 self.fitted.emit()

@@ -35,8 +35,6 @@ class _SideWidgets:
 
 
 class LayersPage(Page):
-    offers_z = True
-
     def __init__(self) -> None:
         super().__init__()
         self._sides = _SideWidgets("source"), _SideWidgets("target")
@@ -57,6 +55,10 @@ class LayersPage(Page):
         self._sides[1].layer.setCurrentIndex(min(1, self._sides[1].layer.count() - 1))
         self._follow_layers()
 
+    @property
+    def has_layers(self) -> bool:
+        return bool(self._sides[0].layer.count() > 1)
+
     def choose(self, source: QgsVectorLayer, target: QgsVectorLayer) -> None:
         self._sides[0].layer.setLayer(source)
         self._sides[1].layer.setLayer(target)
@@ -69,7 +71,7 @@ class LayersPage(Page):
             side.z.setVisible(dimension == 3)
             side.z_label.setVisible(dimension == 3)
 
-    def read(self, dimension: int, precision: PrecisionGroup | None) -> Job:
+    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
         source, target = self.precision_layers()
         if source is None or target is None:
             raise CoordfitError(

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -12,11 +12,16 @@ class Page(QWidget):
     """One way of bringing points."""
 
     changed = pyqtSignal()
-    offers_z = False  # whether the user chooses between 2D and 3D
+    heights_found = pyqtSignal(bool)
+    reads = True  # False if its points are the workspace's own
 
-    def read(self, dimension: int, precision: PrecisionGroup | None) -> Job:
-        """Without `precision`, just enough to count the pairs."""
+    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
+        """Without a `dimension`, with any heights. Without `precision`, only to count the pairs."""
         raise NotImplementedError
+
+    def source_layer(self) -> QgsMapLayer | None:
+        """What the points were taken on, if the page knows."""
+        return None
 
     def precision_layers(self) -> tuple[QgsVectorLayer | None, QgsVectorLayer | None]:
         """Whose fields may hold the source's and the target's precision."""

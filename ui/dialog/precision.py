@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
+from ...formats.job import Job
 from ...gis.points import SidePrecision
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text, column, field_box, holder, row
 
@@ -150,6 +151,10 @@ class PrecisionGroup(FoldedGroup):
     def set_dimension(self, dimension: int) -> None:
         self.source.set_dimension(dimension)
         self.target.set_dimension(dimension)
+
+    def given_to(self, job: Job) -> Job:
+        """For points that do not come from two layers, and so have no fields."""
+        return job.with_sigmas(self.source.precision().sigma, self.target.precision().sigma)
 
     def _enable_target(self) -> None:
         self.target.setEnabled(self.source.kind.key != "joint")

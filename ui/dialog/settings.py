@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QFormLayout
+from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout
 
 from ...core.inputs import Settings
 from ...core.models import SIMPLEST_FIRST, model_summary, model_title
 from ...core.text import tr
-from ...formats.report.figures import outlier_titles, rotation_titles
+from ...formats.report.figures import mirror_titles, outlier_titles, rotation_titles
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text
 
 
@@ -22,11 +22,17 @@ class SettingsWidgets(QObject):
         super().__init__(parent)
         self.model = Choice({name: model_title(name) for name in SIMPLEST_FIRST})
         self.explanation = Text()
+        self.bends, self.exact = (
+            QCheckBox(tr("Local distortion")),
+            QCheckBox(tr("Keep the points exact")),
+        )
+        self.bends.setToolTip(
+            tr("Also follow the pattern that the residuals show, as on a bent old map")
+        )
+        self.exact.setToolTip(tr("Every control point lands on its target, errors and all"))
         self.group = FoldedGroup(tr("Gross errors and known values"))
         self._outliers, self._rotation = Choice(outlier_titles()), Choice(rotation_titles())
-        self._mirror = Choice(
-            {"auto": tr("If it fits decisively better"), True: tr("Always"), False: tr("Never")}
-        )
+        self._mirror = Choice(mirror_titles())
         self._scale = NumberEdit(tr("not known"))
         self._scale.setToolTip(
             tr(
@@ -56,6 +62,10 @@ class SettingsWidgets(QObject):
         )
         for choice in (self.model, self._outliers, self._rotation, self._mirror):
             choice.currentIndexChanged.connect(self.edited)
+        self.bends.toggled.connect(self.exact.setEnabled)
+        self.exact.setEnabled(False)
+        for box in (self.bends, self.exact):
+            box.toggled.connect(self.edited)
         self._alpha.valueChanged.connect(self.edited)
         self._scale.editingFinished.connect(self.edited)
 
@@ -70,8 +80,19 @@ class SettingsWidgets(QObject):
             self._rotation.key,
         )
 
-    def show(self, settings: Settings) -> None:
+    def local(self) -> str:
+        return (
+            "none"
+            if not self.bends.isChecked()
+            else "exact"
+            if self.exact.isChecked()
+            else "smooth"
+        )
+
+    def show(self, settings: Settings, local: str) -> None:
         self.blockSignals(True)
+        self.bends.setChecked(local != "none")
+        self.exact.setChecked(local == "exact")
         self.model.choose(settings.model)
         self._mirror.choose(settings.mirror)
         self._outliers.choose(settings.outliers)

@@ -1,15 +1,18 @@
 from __future__ import annotations
 
-from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
+from qgis.core import QgsProject
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtWidgets import QMenu, QWidget
 
 from ...core.text import tr
-from ...formats.files import write_text
-from ...formats.report.measures import Measures
-from ...formats.report.page import report_page
+from ...formats.crs import crs_title
+from ...formats.exports import exports
+from ...formats.saved_fit import SavedFit
+from ...gis.operations import use_between_crss
+from ...gis.reports import write_report
+from ..export_dialog import ExportDialog
 from ..file_dialogs import ask_to_save
 from ..messages import showing_refusals, tell
 from ..workspace import Workspace
@@ -19,18 +22,40 @@ class ExportMenu(QMenu):
     def __init__(self, workspace: Workspace, bar: QgsMessageBar, parent: QWidget) -> None:
         super().__init__(parent)
         self._workspace, self._bar = workspace, bar
-        self._add_file(
-            tr("Report as HTML"),
-            "report.html",
-            lambda measures, path: write_text(path, report_page(measures)),
-        )
+        for title, name in (
+            (tr("Report as HTML"), "report.html"),
+            (tr("Report as PDF"), "report.pdf"),
+        ):
+            self.addAction(f"{title}…", partial(self._save_report, title, name))
+        self.addSeparator()
+        for kind, each in exports().items():
+            self.addAction(f"{each.title}…", partial(self._export, kind))
+        self.addSeparator()
+        self.addAction(tr("Use between the two CRSs in this project"), self._use_in_project)
 
-    def _add_file(self, title: str, name: str, write: Callable[[Measures, Path], object]) -> None:
-        def export() -> None:
-            path = ask_to_save(self.parentWidget(), title, name)
-            if path and self._workspace.measures:
-                with showing_refusals(self._bar):
-                    write(self._workspace.measures, path)
-                    tell(self._bar, tr("Saved {path}.", path=path))
+    def _save_report(self, title: str, name: str) -> None:
+        path = ask_to_save(self.parentWidget(), title, name)
+        if path and self._workspace.measures:
+            with showing_refusals(self._bar):
+                write_report(self._workspace.measures, path)
+                tell(self._bar, tr("Saved {path}.", path=path))
 
-        self.addAction(f"{title}…", export)
+    def _export(self, kind: str) -> None:
+        if result := self._workspace.result:
+            saved, convention = (
+                SavedFit(result.job, result.mapping),
+                self._workspace.style.convention,
+            )
+            ExportDialog(saved, kind, convention, self.parentWidget()).show()
+
+    def _use_in_project(self) -> None:
+        if result := self._workspace.result:
+            with showing_refusals(self._bar):
+                use_between_crss(QgsProject.instance(), SavedFit(result.job, result.mapping))
+                text = tr(
+                    "The project now uses this fit between {source} and {target}. To undo that, "
+                    "see Project Properties, Transformations.",
+                    source=crs_title(result.mapping.from_crs),
+                    target=crs_title(result.mapping.to_crs),
+                )
+                tell(self._bar, text)

@@ -11,9 +11,11 @@ from ..messages import showing_refusals, tell
 from ..widgets import button, column, row
 from ..workspace import Workspace
 from .export_menu import ExportMenu
+from .map_tab import MapTab
 from .models_tab import ModelsTab
 from .notes_tab import NotesTab
 from .parameters_tab import ParametersTab
+from .plots_tab import PlotsTab
 from .points_tab import PointsTab
 from .verdict import Verdict
 
@@ -29,6 +31,9 @@ class Panel(QgsDockWidget):
         tabs.addTab(PointsTab(workspace), tr("Points"))
         tabs.addTab(ParametersTab(workspace), tr("Parameters"))
         tabs.addTab(ModelsTab(workspace), tr("Models"))
+        tabs.addTab(PlotsTab(workspace), tr("Plots"))
+        self.map_tab = MapTab(workspace)
+        tabs.addTab(self.map_tab, tr("Map"))
         tabs.addTab(notes, tr("Notes"))
         verdict.notes_requested.connect(lambda: tabs.setCurrentWidget(notes))
         self._buttons = [
@@ -47,8 +52,9 @@ class Panel(QgsDockWidget):
         self._enable()
 
     def _enable(self) -> None:
+        result = self._workspace.result
         for each in self._buttons:
-            each.setEnabled(self._workspace.result is not None)
+            each.setEnabled(result is not None and result.is_complete)
 
     def _save(self) -> None:
         path = ask_to_save(self, tr("Saved fit"), "fit.json")

@@ -8,7 +8,9 @@ from ...formats.report.figures import quality_figures
 from ...formats.report.measures import Measures
 from ...formats.report.parameters import (
     centre,
+    convention_titles,
     correlation_columns,
+    has_seven_parameters,
     matrix_columns,
     matrix_text,
     parameter_columns,
@@ -17,7 +19,7 @@ from ...formats.report.parameters import (
 from ...formats.report.style import Column
 from ..messages import showing_refusals
 from ..table import Table
-from ..widgets import Choice, Notice, NumberEdit, button, column, row, shown_number
+from ..widgets import Choice, Notice, NumberEdit, button, column, holder, row, shown_number
 from ..workspace import Workspace
 from .tab import Tab
 
@@ -42,6 +44,14 @@ class ParametersTab(Tab):
         )
         angles.setObjectName("angle_unit")
         angles.currentIndexChanged.connect(lambda: workspace.set_style(angle_unit=angles.key))
+        self._angles = holder(row(tr("Angles in"), angles))
+        convention = Choice(convention_titles())
+        convention.setObjectName("convention")
+        convention.setMinimumContentsLength(14)
+        convention.currentIndexChanged.connect(
+            lambda: workspace.set_style(convention=convention.key)
+        )
+        self._convention = holder(row(tr("Convention"), convention))
         copy = button(tr("Copy the matrix"), self._copy, tr("With the shift, at full precision"))
         parameters, quality, matrix, correlations = self._tables.values()
         self.set_content(
@@ -49,7 +59,7 @@ class ParametersTab(Tab):
                 parameters,
                 row(tr("Reference"), *self._reference),
                 self._notice,
-                row(tr("Angles in"), angles, None, copy),
+                row(self._angles, self._convention, None, copy),
                 quality,
                 matrix,
                 correlations,
@@ -65,6 +75,8 @@ class ParametersTab(Tab):
             for table in self._tables.values():
                 table.show_columns([])
             return
+        self._convention.setVisible(has_seven_parameters(measures))
+        self._angles.setVisible(not has_seven_parameters(measures))
         reference = None
         with showing_refusals(self._notice):
             reference = self._reference_position(measures)

@@ -3,11 +3,13 @@ from __future__ import annotations
 from functools import partial
 
 from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
+from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QCheckBox, QMenu
 
-from ...core.editing import with_role
+from ...core.editing import with_role, without
 from ...core.text import tr
 from ...formats.report.points import identity_columns, point_columns
+from ..point_dialog import PointDialog
 from ..table import Table
 from ..widgets import button, column, icon_button, row
 from ..workspace import Workspace
@@ -40,6 +42,7 @@ class PointsTab(Tab):
         self._table.selectionModel().selectionChanged.connect(self._announce_selection)
         self._table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._table.addActions(self._selected.menu().actions())
+        self._table.doubleClicked.connect(lambda index: self._edit() if index.column() else None)
         self._details.toggled.connect(self.redraw)
         workspace.selection_changed.connect(self._follow_selection)
 
@@ -70,6 +73,10 @@ class PointsTab(Tab):
         menu.addAction(
             tr("Zoom to"), lambda: self.workspace.zoom_requested.emit(self.workspace.selection)
         )
+        menu.addAction(tr("Edit…"), self._edit)
+        delete = menu.addAction(tr("Delete"), self._delete)
+        delete.setShortcut(QKeySequence.StandardKey.Delete)
+        delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         menu.addSeparator()
         for role, text in (
             ("control", tr("Use as control points")),
@@ -79,6 +86,15 @@ class PointsTab(Tab):
         ):
             menu.addAction(text, partial(self._set_role, role))
         return menu
+
+    def _edit(self) -> None:
+        job, rows = self.workspace.job, self.workspace.selection
+        if job and rows:
+            PointDialog.for_point(self.workspace, job, rows[0], self).show()
+
+    def _delete(self) -> None:
+        if self.workspace.job and self.workspace.selection:
+            self.workspace.set_points(without(self.workspace.job.points, self.workspace.selection))
 
     def _set_role(self, role: str) -> None:
         if self.workspace.job and self.workspace.selection:

@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core.editing import with_role
 from ...core.text import tr
-from ...formats.report.verdict import findings, summary
+from ...formats.report.verdict import findings, pattern, summary
 from ..widgets import Text, button, column, row
 from ..workspace import Workspace
 
@@ -33,15 +33,31 @@ class Verdict(QWidget):
         self._leave_out = button(tr("Leave out"), self._leave_point_out)
         first_line = row(self._finding, self._zoom, self._leave_out)
         first_line.setStretch(0, 1)
-        self.setLayout(column(first_line, self._summary, self._warning))
+        self._pattern = Text()
+        self._pattern.setObjectName("pattern")
+        self._model_it = button(
+            tr("Model it"), lambda: workspace.set_settings(workspace.settings, "smooth")
+        )
+        pattern_line = row(self._pattern, self._model_it)
+        pattern_line.setStretch(0, 1)
+        self.setLayout(column(first_line, self._summary, pattern_line, self._warning))
         self.layout().setContentsMargins(2, 0, 2, 0)
         workspace.changed.connect(self._redraw)
         self._redraw()
 
     def _redraw(self) -> None:
         measures, refusal = self._workspace.measures, self._workspace.refusal
+        found = pattern(measures) if measures else None
+        waiting = (
+            ""
+            if measures is None or measures.result.is_complete
+            else tr("Estimating the local distortion…")
+        )
+        self._pattern.setText(found.text if found and found.alarming else waiting)
+        self._pattern.setVisible(bool(self._pattern.text()))
+        self._model_it.setVisible(bool(found and found.alarming))
         if measures:
-            first, *others = findings(measures)
+            first, *others = (each for each in findings(measures) if each != found)
             self._point, notes = (
                 first.point,
                 [*measures.result.warnings, *(other.text for other in others)],

@@ -5,14 +5,22 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
-
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.geotransform import Raster
-from ..formats.numerals import readings
-from .gdal_tools import gdal_refusals
+from .gdal_calls import gdal_module, gdal_refusals
+from .geotransform import Raster
+from .numerals import readings
 
+RESAMPLING_METHODS = (
+    "auto",
+    "nearest",
+    "bilinear",
+    "cubic",
+    "cubicspline",
+    "lanczos",
+    "average",
+    "mode",
+)
 _UNITS_PER_INCH = {"2": 1.0, "3": 2.54}  # TIFF's and Exif's codes for inch and centimetre
 _RESOLUTION_TAGS = (
     ("TIFFTAG_XRESOLUTION", "TIFFTAG_RESOLUTIONUNIT"),
@@ -22,6 +30,7 @@ _RESOLUTION_TAGS = (
 
 def open_raster(path: Path | str) -> Any:
     """A string may be any name that GDAL knows, such as that of a table in a GeoPackage."""
+    gdal = gdal_module()
     with gdal_refusals(tr("Cannot read {path} as a raster.", path=path)):
         dataset = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
     if not dataset.RasterCount:
@@ -41,12 +50,12 @@ def describe_raster(path: Path | str) -> Raster:
         dataset.RasterXSize,
         dataset.RasterYSize,
         geotransform,
-        _crs_text(dataset.GetSpatialRef()),
+        gdal_crs_text(dataset.GetSpatialRef()),
         _dots_per_inch(dataset.GetMetadata()),
     )
 
 
-def _crs_text(reference: Any) -> str | None:
+def gdal_crs_text(reference: Any) -> str | None:
     if reference is None or reference.IsLocal():
         return None
     authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)

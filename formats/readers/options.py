@@ -1,0 +1,18 @@
+"""What a user can say about a file of points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..geotransform import Raster
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: tuple[str, ...] = ()  # a meaning for each, in place of what the file suggests
+    source_crs: str | None = None  # these overrule the file's
+    target_crs: str | None = None
+    dimension: int | None = None  # by default 3 if both sides have heights
+    raster: Raster | None = None  # the one that the source points were taken on
+    map_number: int | None = None  # in a file with several maps, from 1
+    target_columns: tuple[str, ...] = ()  # of a second file, if they differ

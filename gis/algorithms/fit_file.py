@@ -1,0 +1,80 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...core.text import tr
+from ...formats.job import Job
+from ...formats.rasters import describe_raster
+from ...formats.readers import read_control_points
+from ...formats.readers.options import ReadOptions
+from ..compat import INTEGER_PARAMETER
+from ..crs import crs_text
+from .base import Run
+from .fit_base import FitAlgorithm
+
+
+class FitFile(FitAlgorithm):
+    def name(self) -> str:
+        return "fitfile"
+
+    def displayName(self) -> str:
+        return tr("Fit a transformation to a file of control points")
+
+    def shortHelpString(self) -> str:
+        own = [
+            tr(
+                "Reads the points of the QGIS Georeferencer, ArcGIS, GDAL, GRASS, Map Warper, "
+                "IIIF, MapAnalyst or JAG3D, a line layer, a spreadsheet or a plain table, and fits "
+                "a transformation to them. The log says how the file was read."
+            ),
+            tr(
+                "<b>Columns</b> overrules that reading, as in id,source_x,source_y,-,target_x,"
+                "target_y. Heights are used if both sides have them, unless you untick Use Z."
+            ),
+        ]
+        return "\n".join(own + self.common_help())
+
+    def add_point_parameters(self) -> None:
+        self.addParameter(QgsProcessingParameterFile("POINTS", tr("Control points")))
+        for name, description in (
+            ("TARGET_POINTS", tr("The target's list, if the first file is the source's")),
+            ("RASTER", tr("The raster on which the source points were taken")),
+        ):
+            self.add_advanced(QgsProcessingParameterFile(name, description, optional=True))
+        for name, description in (
+            ("SOURCE_CRS", tr("Source CRS")),
+            ("TARGET_CRS", tr("Target CRS")),
+        ):
+            self.addParameter(QgsProcessingParameterCrs(name, description, optional=True))
+        self.addParameter(
+            QgsProcessingParameterBoolean("USE_Z", tr("Use Z, if the file has it"), True, True)
+        )
+        self.add_advanced(QgsProcessingParameterString("COLUMNS", tr("Columns"), optional=True))
+        self.add_advanced(
+            QgsProcessingParameterNumber(
+                "MAP", tr("Which map of a IIIF page"), INTEGER_PARAMETER, None, True, 1
+            )
+        )
+
+    def read_job(self, run: Run) -> tuple[Job, list[Path]]:
+        path, second = Path(run.value("File", "POINTS")), run.path("TARGET_POINTS")
+        columns, raster = run.value("String", "COLUMNS"), run.path("RASTER")
+        options = ReadOptions(
+            tuple(columns.split(",")) if columns else (),
+            crs_text(run.value("Crs", "SOURCE_CRS")),
+            crs_text(run.value("Crs", "TARGET_CRS")),
+            None if run.value("Boolean", "USE_Z") else 2,
+            describe_raster(raster) if raster else None,
+            run.value("Int", "MAP") or None,
+        )
+        job = read_control_points(path, options, second)
+        job = job.with_sigmas(run.number("SOURCE_SIGMA"), run.number("TARGET_SIGMA"))
+        return job, [path, *filter(None, (second, raster))]

@@ -1,0 +1,55 @@
+"""The report as a file: HTML, or the same page printed to PDF."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QByteArray, QMarginsF, QSizeF, QUrl
+from qgis.PyQt.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
+from qgis.PyQt.QtSvg import QSvgRenderer
+
+from ..core.text import tr
+from ..formats.files import staged, write_text
+from ..formats.report.measures import Measures
+from ..formats.report.page import report_page
+from ..formats.report.picture import residual_map
+
+_DOTS_PER_INCH = 96  # the page's pixel, as in a browser
+_PICTURE_ZOOM = 3
+
+
+def write_report(measures: Measures, path: Path) -> None:
+    if path.suffix.lower() != ".pdf":
+        write_text(path, report_page(measures))
+        return
+    with staged(path) as stand_in:
+        _print(measures, stand_in)
+        # Qt does not tell of a full disk.
+        if not stand_in.exists() or b"%%EOF" not in stand_in.read_bytes()[-32:]:
+            raise OSError(tr("the PDF was cut short"))
+
+
+def _print(measures: Measures, path: Path) -> None:
+    writer = QPdfWriter(str(path))
+    writer.setTitle(tr("Coordfit report"))
+    writer.setResolution(_DOTS_PER_INCH)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF(16, 16, 16, 16), QPageLayout.Unit.Millimeter)
+    document = QTextDocument()
+    document.documentLayout().setPaintDevice(writer)
+    document.setUseDesignMetrics(True)
+    document.addResource(
+        QTextDocument.ResourceType.ImageResource, QUrl("residuals"), _picture(measures)
+    )
+    document.setHtml(report_page(measures, "residuals"))
+    document.setPageSize(QSizeF(writer.width(), writer.height()))
+    document.print(writer)
+
+
+def _picture(measures: Measures) -> QImage:
+    drawing = QSvgRenderer(QByteArray(residual_map(measures).encode()))
+    image = QImage(drawing.defaultSize() * _PICTURE_ZOOM, QImage.Format.Format_RGB32)
+    painter = QPainter(image)
+    drawing.render(painter)
+    painter.end()
+    return image

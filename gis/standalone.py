@@ -1,0 +1,137 @@
+"""QGIS without its desktop, for the command line: a fit applied to a vector or raster file."""
+
+from __future__ import annotations
+
+import atexit
+import os
+import shutil
+import signal
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransformContext,
+    QgsFeedback,
+    QgsProviderRegistry,
+    QgsProviderSublayerDetails,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import qInstallMessageHandler
+
+from ..core.errors import CoordfitError
+from ..core.text import listing, tr
+from ..formats.mapping import Mapping
+from .features import Features
+from .progress import CancelledError, Progress
+from .raster_transform import RasterOptions, transform_raster
+from .vector_files import Destination, write_files
+from .vector_transform import TransformedFeatures, VectorOptions
+
+
+def start_qgis() -> None:
+    """In a throw-away profile, so that the user's own is neither needed nor changed."""
+    if QgsApplication.instance() is not None:
+        return
+    profile = tempfile.mkdtemp(prefix="coordfit-")
+    atexit.register(shutil.rmtree, profile, ignore_errors=True)
+    os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=profile)
+    qInstallMessageHandler(lambda *_: None)  # Qt's remarks on a desktop that is not there
+    application = QgsApplication([], False)
+    application.initQgis()
+    sip.transferto(application, None)  # QGIS does not survive being torn down by Python
+
+
+def transform_file(
+    source: Path,
+    output: Path,
+    mapping: Mapping,
+    options: tuple[VectorOptions, RasterOptions],
+    report: Callable[[float], None],
+) -> list[str]:
+    """`report` is told the share that is done. Returns what the user must know."""
+    start_qgis()
+    layers = _vector_layers(source)
+    with _interruptible(report) as progress:
+        if any(layer.isSpatial() for layer in layers):
+            return _transform_layers(source, layers, output, mapping, options[0], progress)
+        if _is_raster(source):
+            return transform_raster(source, output, mapping, options[1], progress)
+    raise CoordfitError(
+        tr(
+            "GDAL finds neither geometries nor a raster in {name}. If it is a text table, let its "
+            "name end in .csv or .txt; if a spreadsheet, save it as CSV.",
+            name=source.name,
+        )
+    )
+
+
+@contextmanager
+def _interruptible(report: Callable[[float], None]) -> Iterator[Progress]:
+    """Ctrl-C cancels in good order: an exception cannot pass through Qt's or GDAL's frames."""
+    feedback = QgsFeedback()
+    feedback.progressChanged.connect(lambda percent: report(percent / 100))
+    before = {
+        number: signal.signal(number, lambda *_: feedback.cancel())
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield Progress(feedback)
+    except CancelledError:
+        raise KeyboardInterrupt from None
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _vector_layers(path: Path) -> list[QgsVectorLayer]:
+    parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
+    options = QgsProviderSublayerDetails.LayerOptions(QgsCoordinateTransformContext())
+    return [part.toLayer(options) for part in parts]
+
+
+def _is_raster(path: Path) -> bool:
+    return gdal.IdentifyDriverEx(str(path), gdal.OF_RASTER) is not None
+
+
+def _transform_layers(
+    source: Path,
+    layers: list[QgsVectorLayer],
+    output: Path,
+    mapping: Mapping,
+    options: VectorOptions,
+    progress: Progress,
+) -> list[str]:
+    tables = [layer.name() for layer in layers if not layer.isSpatial()]
+    layers = [layer for layer in layers if layer.isSpatial()]
+    names = [layer.name() for layer in layers] if len(layers) > 1 else [output.stem]
+    destinations = [Destination(output, name) for name in names]
+    destinations[0].require_apart_from([source])
+    if len(layers) > 1 and not destinations[0].is_geopackage:
+        raise CoordfitError(
+            tr(
+                "{name} has several layers: {layers}. Let the output end in .gpkg, which holds "
+                "them all.",
+                name=source.name,
+                layers=listing(names),
+            )
+        )
+    transformed = [
+        TransformedFeatures(
+            Features.of_layer(layer),
+            mapping,
+            QgsCoordinateTransformContext(),
+            options,
+            progress.part(index, len(layers)),
+        )
+        for index, layer in enumerate(layers)
+    ]
+    write_files(list(zip(transformed, destinations)))
+    notices = [notice for each in transformed for notice in each.notices]
+    if tables:
+        notices.append(tr("Left out, as they have no geometry: {names}.", names=listing(tables)))
+    return notices

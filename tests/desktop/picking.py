@@ -1,0 +1,249 @@
+"""Scenarios: a scan or a drawing, and nothing but the mouse and the keyboard."""
+
+import csv
+import json
+import subprocess
+
+import numpy as np
+from osgeo import gdal
+from qgis import utils
+from qgis.core import QgsRasterLayer, QgsRectangle
+from qgis.gui import QgsVertexMarker
+from qgis.PyQt.QtCore import QLocale, Qt
+
+# From (column, -row) of the scan to the map: a scale of 0.5, and a turn.
+MATRIX, SHIFT = np.array([[0.4, -0.3], [0.3, 0.4]]), np.array([471000.0, 5523400.0])
+PLACES = np.array([(x, -y) for y in (60, 250, 440) for x in (60, 220, 380, 540)], float)
+
+
+def on_map(pixels):
+    return pixels @ MATRIX.T + SHIFT
+
+
+def markers(canvas):
+    return [item for item in canvas.scene().items() if isinstance(item, QgsVertexMarker)]
+
+
+def stored(desktop):
+    return json.loads(desktop.project.readEntry("coordfit", "job")[0])["points"]
+
+
+def add_marks(desktop):
+    """The true places, to snap to."""
+    rows = "".join(f"{x},{y}\n" for x, y in on_map(PLACES))
+    (desktop.folder / "marks.csv").write_text("x,y\n" + rows)
+    desktop.project.setCrs(
+        desktop.add_csv(desktop.folder / "marks.csv", "marks", "x", "y", "EPSG:25832").crs()
+    )
+    snapping = desktop.project.snappingConfig()
+    snapping.setEnabled(True)
+    snapping.setMode(type(snapping.mode()).AllLayers)
+    desktop.project.setSnappingConfig(snapping)
+
+
+def start_picking(desktop, path):
+    add_marks(desktop)
+    desktop.menu("Fit a Transformation…")
+    desktop.answer_with_file(path)
+    desktop.click("Open a scan or a drawing")
+    desktop.screenshot("picking_dialog")
+    desktop.click("Pick points")
+    desktop.canvas.setExtent(QgsRectangle(470980, 5523170, 471400, 5523600))
+    desktop.canvas.refresh()
+    desktop.wait(seconds=0.5)
+    return desktop.find("source_canvas")
+
+
+def scan_file(folder):
+    rows, columns = np.indices((500, 600))
+    paper = np.where((rows % 190 // 3 == 20) | (columns % 160 // 3 == 20), 40, 235).astype("u1")
+    (folder / "scan.pgm").write_bytes(b"P5 600 500 255\n" + paper.tobytes())
+    gdal.Translate(str(folder / "scan.png"), str(folder / "scan.pgm"))
+    return folder / "scan.png"
+
+
+def pick(desktop, source, places):
+    for place in places:
+        desktop.click_on(source, place)
+        desktop.click_on(desktop.canvas, on_map(place))
+
+
+def scan(desktop):
+    source = start_picking(desktop, scan_file(desktop.folder))
+    pick(desktop, source, PLACES[[0, 11]])
+    assert desktop.layer("Preview of scan").isValid()
+    desktop.click_on(source, PLACES[3])
+    (ring,) = markers(desktop.canvas)
+    assert np.hypot(*(on_map(PLACES[3]) - tuple(ring.center()))) < 2
+    desktop.screenshot("picking")
+    desktop.click_on(desktop.canvas, on_map(PLACES[3]))
+    pick(desktop, source, PLACES[[8, 5]])
+    np.testing.assert_allclose(
+        [p["target"] for p in stored(desktop)], on_map(PLACES[[0, 11, 3, 8, 5]]), rtol=0, atol=1e-6
+    )
+
+    desktop.drag(
+        source.viewport(), desktop.spot(source, PLACES[5]), desktop.spot(source, PLACES[6])
+    )
+    assert desktop.find("verdict").text().startswith("⚠ Point 5 is")
+    start, end = (desktop.spot(desktop.canvas, on_map(place)) for place in PLACES[5:7])
+    desktop.drag(desktop.canvas.viewport(), start, end)
+    np.testing.assert_allclose(stored(desktop)[4]["target"], on_map(PLACES[6]), rtol=0, atol=1e-6)
+    desktop.click("Undo the last point")
+    np.testing.assert_allclose(stored(desktop)[4]["target"], on_map(PLACES[5]), rtol=0, atol=1e-6)
+    desktop.click("Redo the last point")
+
+    desktop.click("Apply to layers…")
+    desktop.screenshot("apply_raster")
+    desktop.click("Apply")
+    desktop.wait_for_tasks()
+    placed = gdal.Open(desktop.layer("scan (transformed)").source())
+    # A click is good to a pixel of the screen, which is about one and a half of the scan.
+    np.testing.assert_allclose(placed.GetGeoTransform()[::3], SHIFT, rtol=0, atol=1)
+    np.testing.assert_allclose(
+        np.delete(placed.GetGeoTransform(), [0, 3]), (0.4, 0.3, 0.3, -0.4), atol=0.003
+    )
+    assert placed.GetSpatialRef().GetAuthorityCode(None) == "25832"
+
+    desktop.click("Apply to layers…")
+    desktop.choose("raster_way", "Only a world file, beside the original")
+    desktop.click("Apply")
+    desktop.wait_for_tasks()
+    original = desktop.project.mapLayersByName("scan")[0]
+    assert original.extent().contains(desktop.layer("marks").extent())
+    pick(desktop, source, PLACES[[9]])
+    assert desktop.find("verdict").text().startswith("✓")
+
+    points, summary, path = (
+        stored(desktop),
+        desktop.find("summary").text(),
+        desktop.folder / "work.qgz",
+    )
+    assert desktop.project.write(str(path))
+    desktop.project.clear()
+    assert desktop.find("verdict").text().startswith("No fit yet")
+    assert QgsRasterLayer(str(desktop.folder / "scan.png")).crs().authid() == "EPSG:25832"
+    assert desktop.iface.addProject(str(path))
+    desktop.wait(seconds=0.5)
+    assert (stored(desktop), desktop.find("summary").text()) == (points, summary)
+    assert desktop.layer("Control points").featureCount() == 6
+    assert all(layer.isValid() for layer in desktop.project.mapLayers().values())
+    assert len(desktop.project.layerTreeRoot().findGroups()) == 1
+    desktop.screenshot("picking_reopened")
+
+
+def drawing(desktop):
+    ring = ",".join(f"{x} {y}" for x, y in PLACES[[0, 3, 11, 8, 0]])
+    (desktop.folder / "plan.csv").write_text(
+        f'n,WKT\n1,"LINESTRING ({ring})"\n2,POINT (220 -250)\n'
+    )
+    path = desktop.folder / "plan.dxf"
+    gdal.VectorTranslate(str(path), str(desktop.folder / "plan.csv"), options=["-select", ""])
+    source = start_picking(desktop, path)
+    desktop.choose("model", "Affine")
+    pick(desktop, source, PLACES[[0, 11]])
+    assert "Too few points" in desktop.find("verdict").text()
+    assert desktop.layer("Preview of plan").featureCount() == 1
+    pick(desktop, source, PLACES[[3, 5]])
+    assert [point["source"] for point in stored(desktop)] == PLACES[[0, 11, 3, 5]].tolist()
+    desktop.screenshot("picking_drawing")
+    desktop.click("Apply to layers…")
+    desktop.click("Apply")
+    desktop.wait_for_tasks()
+    moved = [
+        layer for layer in desktop.project.mapLayers().values() if "(transformed)" in layer.name()
+    ]
+    assert len(moved) == 2
+    assert all(
+        desktop.layer("marks").extent().buffered(1e-4).contains(each.extent()) for each in moved
+    )
+
+
+def editing(desktop):
+    """Twelve pairs, under a German locale."""
+    QLocale.setDefault(QLocale("de_DE"))
+    source = start_picking(desktop, scan_file(desktop.folder))
+    pick(desktop, source, PLACES[:11])
+    desktop.click("Type…")
+    for name, text in (
+        ("source_x", "540"),
+        ("source_y", "-440"),
+        ("target_x", "471348"),
+        ("target_y", "5523386,1234"),
+    ):
+        desktop.type(f"point_{name}", text)
+    desktop.click("OK")
+    before = {point["id"]: point for point in stored(desktop)}
+    assert before["12"]["target"] == [471348, 5523386.1234]
+    assert list(desktop.table("points")) != list(before)  # sorted by residual
+
+    desktop.click_cell("points", "5")
+    desktop.menu("Delete")
+    summary = desktop.find("summary").text()
+    assert "11 of 11 points · RMSE 0," in summary
+    desktop.click_cell("points", "11")
+    desktop.menu("Edit…")
+    desktop.type("point_id", "3")
+    desktop.click("OK")
+    desktop.screenshot("edit_point")
+    desktop.type("point_id", "=<b>Süd</b>")
+    desktop.click("OK")
+    assert desktop.find("summary").text() == summary
+    del before["5"]
+    before["11"]["id"] = "=<b>Süd</b>"
+    assert stored(desktop) == list(before.values())
+
+    desktop.menu("Point table as CSV…")
+    desktop.screenshot("export")
+    desktop.answer_with_file(desktop.folder / "table.csv")
+    desktop.click("Save as…")
+    rows = list(csv.DictReader((desktop.folder / "table.csv").read_text("utf-8").splitlines()))
+    assert (len(rows), rows[-2]["id"], rows[-1]["target_y"]) == (11, "'=<b>Süd</b>", "5523386.1234")
+
+    desktop.click_cell("points", "2")
+    desktop.menu("Edit…")
+    for side in ("source", "target"):
+        desktop.type(f"point_{side}_σ", "0")
+    desktop.click("OK")
+    assert desktop.table("points")["2"]["Test"] == "held"
+
+    desktop.answer_with_file(desktop.folder / "report.pdf")
+    desktop.menu("Report as PDF…")
+    text = subprocess.check_output(
+        ["pdftotext", "-layout", desktop.folder / "report.pdf", "-"]
+    ).decode()
+    assert "=<b>Süd</b>" in text
+    assert desktop.table("points")["7"]["Length (m)"] in text
+
+
+def interruptions(desktop):
+    desktop.menu("Fit a Transformation…")
+    desktop.click("Pick points")  # with no layer
+    source = start_picking(desktop, scan_file(desktop.folder))
+    desktop.click_on(desktop.canvas, SHIFT)  # before any source
+    pick(desktop, source, PLACES[:2])
+    desktop.click_on(source, PLACES[5])
+    desktop.click_on(desktop.canvas, SHIFT, Qt.MouseButton.RightButton)
+    assert not markers(source) + markers(desktop.canvas)
+
+    desktop.click_on(source, PLACES[5])
+    desktop.project.removeMapLayer(desktop.project.mapLayersByName("scan")[0])
+    desktop.wait()
+    assert not markers(source) + markers(desktop.canvas)
+    assert len(stored(desktop)) == 2
+
+    desktop.project.addMapLayer(QgsRasterLayer(str(desktop.folder / "scan.png"), "again"))
+    desktop.menu("Fit a Transformation…")
+    desktop.choose("picked_layer", "again")
+    desktop.answer(lambda _box: desktop.button("Add to them").click())
+    desktop.click("Pick points")
+    desktop.click_on(source, PLACES[5])
+    assert markers(desktop.canvas)
+    assert utils.unloadPlugin("coordfit")
+    desktop.wait()
+    assert not markers(desktop.canvas)
+    desktop.click_on(desktop.canvas, on_map(PLACES[5]))
+    assert utils.loadPlugin("coordfit")
+    assert utils.startPlugin("coordfit")
+    desktop.wait()
+    assert list(desktop.table("points")) in (["1", "2"], ["2", "1"])
