@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from .text import name_points, tr
 
 # A singular covariance that went through a text file comes back this far from semidefinite.
 _ROUNDING = 1e-8
+MOST_CORRELATED = 3000  # coordinates on a side; the time grows with their cube
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ def side_covariance(
         return _from_sigma(side, as_numbers(sigma, f"{side}_sigma"), ids, d)
     if covariance is None:
         return None
+    _require_small(covariance, MOST_CORRELATED)
     n, matrix = len(ids), as_numbers(covariance, f"{side}_covariance")
     if matrix.shape in ((d, d), (1, d, d), (n, d, d)):
         matrix = matrix.reshape(-1, d, d)
@@ -76,6 +79,7 @@ def side_covariance(
 def joint_covariance(covariance: Any, ids: Sequence[object], d: int) -> np.ndarray | None:
     if covariance is None:
         return None
+    _require_small(covariance, 2 * MOST_CORRELATED)
     matrix, size = as_numbers(covariance, "covariance"), 2 * len(ids) * d
     if matrix.shape != (size, size):
         raise CoordfitError(
@@ -86,6 +90,23 @@ def joint_covariance(covariance: Any, ids: Sequence[object], d: int) -> np.ndarr
             )
         )
     return _checked(matrix, tr("The covariance"), ids, d)
+
+
+def _require_small(covariance: Any, most: int) -> None:
+    """Before it is copied. Blocks have short rows, however many they are."""
+    with suppress(TypeError, LookupError):
+        require_few_correlated(len(covariance[0]), most)
+
+
+def require_few_correlated(size: int, most: int) -> None:
+    if size > most:
+        raise CoordfitError(
+            tr(
+                "The covariance matrix is past the limit of {most:,} coordinates on a side. Use "
+                "fewer points, or give a covariance per point.",
+                most=MOST_CORRELATED,
+            )
+        )
 
 
 def _from_sigma(side: str, sigma: np.ndarray, ids: Sequence[object], d: int) -> np.ndarray:

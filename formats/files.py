@@ -14,6 +14,7 @@ from ..core.text import tr
 
 LARGEST_FILE = 2**30  # of those read whole
 FALLBACK_ENCODING = "cp1252"
+_HEAD, _NO_TEXT = 4096, "binary"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,17 +39,31 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
+def is_binary(path: Path) -> bool:
+    with reading(path), path.open("rb") as file:
+        return _wide_encoding(file.read(_HEAD)) == _NO_TEXT
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    """One that a mark or its zeros give away."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    if b"\0" not in head:
+        return None
+    zeros = head[0::2].count(0), head[1::2].count(0)  # UTF-16 has one in nearly every other byte
+    if max(zeros) < len(head) / 3 or min(zeros) > len(head) / 20:
+        return _NO_TEXT
+    return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+
+
 def text_encoding(path: Path) -> str:
     with reading(path), path.open("rb") as file:
-        head = file.read(4096)
-        for mark, encoding in _BYTE_ORDER_MARKS:
-            if head.startswith(mark):
-                return encoding
-        if b"\0" in head:  # UTF-16 without a mark has a zero in nearly every other byte
-            zeros = head[0::2].count(0), head[1::2].count(0)
-            if max(zeros) < len(head) / 3 or min(zeros) > len(head) / 20:
-                raise UnicodeError
-            return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+        encoding = _wide_encoding(file.read(_HEAD))
+        if encoding == _NO_TEXT:
+            raise UnicodeError
+        if encoding:
+            return encoding
         file.seek(0)
         try:
             for _ in codecs.iterdecode(iter(lambda: file.read(2**20), b""), "utf-8"):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import CoordfitError
+from ..core.precision import MOST_CORRELATED, require_few_correlated
 from ..core.text import tr
 from .files import require_readable_size
 from .table import Row, count_numbers, open_table
@@ -16,7 +17,10 @@ def read_matrix(path: Path) -> tuple[np.ndarray, list[str]]:
     """The matrix, and notes on how it was read."""
     require_readable_size(path)
     table = open_table(path)
-    rows = list(table.rows)
+    rows = []
+    for row in table.rows:
+        rows.append(row)
+        require_few_correlated(max(len(rows), len(row.cells)), 2 * MOST_CORRELATED)
     if not rows:
         raise CoordfitError(
             tr("{name} holds no matrix: give a row of numbers per line.", name=path.name)

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsMapLayer,
+    QgsPointCloudLayer,
     QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
@@ -77,7 +78,7 @@ def why_not(layer: QgsMapLayer) -> str:
     """Empty for a layer that can be transformed."""
     if isinstance(layer, QgsVectorLayer) or layer.providerType() == "gdal":
         return ""
-    if layer.providerType() in ("pdal", "ept", "copc", "vpc"):
+    if isinstance(layer, QgsPointCloudLayer):
         return tr("A point cloud: save the fit, then run coordfit apply fit.json in.laz out.laz")
     return tr("Only vector layers and raster files can be transformed. Export it as one first.")
 
@@ -115,10 +116,10 @@ class Batch:
             for layer, path in zip(rasters, outputs.raster_paths(rasters))
         ]
         self.replaces: list[Path] = []  # the files to ask about
-        if outputs.raster_extension == WORLD_FILE:
-            for layer in rasters:
-                self.replaces += filter(None, [file_to_replace(Path(layer.source()))])
-                layer.reload()  # or on closing, GDAL would write its old side file over ours
+        self.writes_world_files = bool(rasters) and outputs.raster_extension == WORLD_FILE
+        for layer in rasters if self.writes_world_files else []:
+            self.replaces += filter(None, [file_to_replace(Path(layer.source()))])
+            layer.reload()  # or on closing, GDAL would write its old side file over ours
 
     def run(self, progress: Progress) -> None:
         with ExitStack() as finished:

@@ -7,15 +7,19 @@ from pathlib import Path
 
 from qgis.core import (
     QgsDataProvider,
+    QgsFields,
     QgsLayerTreeGroup,
     QgsMapLayer,
+    QgsNullSymbolRenderer,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QPainter
 
 from ..core.errors import CoordfitError
 from ..formats.mapping import Mapping
+from .compat import POLYGON_TYPE
 from .crs import qgis_crs
 from .layers import add_features, file_layers, memory_layers, store_style
 from .overlays import Overlay
@@ -39,13 +43,16 @@ class OverlayGroup:
     def layer(self, key: str) -> QgsMapLayer | None:
         return self._layers().get(key)
 
-    def show(self, overlays: Sequence[Overlay]) -> None:
+    def show(self, overlays: Sequence[Overlay], crs: str | None) -> None:
         """A layer that comes back is shown or hidden as the user left it."""
         self._stale = {overlay.key: overlay for overlay in overlays}
         self.remove(*(key for key in self._layers() if key not in (*self._stale, _RASTER)))
         for position, overlay in enumerate(overlays):
             if self.layer(overlay.key) is None:
-                placeholder = QgsVectorLayer("None", overlay.title, "memory")
+                placeholder = memory_layers(
+                    overlay.title, QgsFields(), POLYGON_TYPE, qgis_crs(crs), []
+                )[0]
+                placeholder.setRenderer(QgsNullSymbolRenderer())
                 self._put(overlay.key, placeholder, position, overlay.shown_at_first)
             self._layers()[overlay.key].setName(overlay.title)
         self.fill_visible()
@@ -62,7 +69,7 @@ class OverlayGroup:
         files = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
         path = files[0] if files else self._project.createAttachedFile(_PREVIEW_FILE)
         crs, layer = write_raster_preview(source, mapping, Path(path)), self.layer(_RASTER)
-        opacity = 0.7 if layer is None or not layer.isValid() else layer.opacity()
+        opacity = 0.8 if layer is None or not layer.isValid() else layer.opacity()
         if layer is None:
             layer = raster_layer(path, title, crs)
             self._put(_RASTER, layer, len(self._layers()), True)
@@ -71,6 +78,9 @@ class OverlayGroup:
             layer.setCrs(qgis_crs(crs))
         copy_look(source, layer)
         layer.setOpacity(opacity)
+        layer.setBlendMode(
+            QPainter.CompositionMode.CompositionMode_Multiply
+        )  # the map shows through
         layer.triggerRepaint()
 
     def hide_raster(self) -> None:
@@ -84,7 +94,8 @@ class OverlayGroup:
         group = self._group() or self._new_group()
         node = group.insertLayer(min(position, len(group.children())), layer)
         node.setItemVisibilityChecked(shown)
-        node.setExpanded(shown and key != _RASTER)
+        node.setExpanded(key != _RASTER)
+        group.setExpanded(True)
 
     def remove(self, *keys: str) -> None:
         ids = {key: layer.id() for key, layer in self._layers().items() if key in keys}

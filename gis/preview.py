@@ -86,21 +86,22 @@ def write_raster_preview(layer: QgsRasterLayer, mapping: Mapping, path: Path) ->
     with gdal_refusals(tr("Cannot write {path}.", path=path)):
         try:
             crs = crs_after(mapping)
-            vrt = placed(dataset, geotransform_after(mapping, raster), crs)
+            inner = placed(dataset, geotransform_after(mapping, raster), None)
         except CoordfitError:  # no geotransform can do it
             crs = mapping.to_crs
-            vrt = _bent(dataset, PixelMapping(as_input(mapping, raster), mapping))
-        write_text(path, vrt.GetMetadata("xml:VRT")[0])
+            inner = _pinned(dataset, PixelMapping(as_input(mapping, raster), mapping))
+        # Warped for its transparent corners. The inner VRT's text serves as its name.
+        text, bends = inner.GetMetadata("xml:VRT")[0], inner.GetGCPCount() > 0
+        outer = gdal.Warp("", text, format="VRT", tps=bends, dstAlpha=True)
+        write_text(path, outer.GetMetadata("xml:VRT")[0])
     return crs
 
 
-def _bent(dataset: Any, pixels: PixelMapping) -> Any:
-    """By a spline through a few points."""
+def _pinned(dataset: Any, pixels: PixelMapping) -> Any:
+    """With enough control points for a spline to follow the mapping."""
     nodes = np.indices((_NODES,) * 2).reshape(2, -1).T / (_NODES - 1) * pixels.raster.corners[2]
     points = [
         gdal.GCP(x, y, 0, column, -row)
         for (x, y), (column, row) in zip(pixels(nodes).tolist(), nodes.tolist())
     ]
-    # Opened from its text, which then stands in the outer VRT as its name.
-    pinned = gdal.Translate("", dataset, format="VRT", GCPs=points).GetMetadata("xml:VRT")[0]
-    return gdal.Warp("", pinned, format="VRT", tps=True, dstAlpha=True)
+    return gdal.Translate("", dataset, format="VRT", GCPs=points)

@@ -41,9 +41,10 @@ class Lattice:
                 progress.report(0)
                 points[start : start + _AT_ONCE] = pixels.back(points[start : start + _AT_ONCE])
             positions = points.reshape(*(steps + 1), 2)
-            # Half the step leaves a quarter of the error, and half of it at a kink.
+            # Half the step leaves a quarter of the error, and half of it at a kink. It is
+            # known at the nodes only, so a margin is kept.
             error = _error_of_every_other_node(positions) / 2
-            if error <= TOLERANCE or 4 * len(points) > _MOST_NODES:
+            if error <= TOLERANCE / 2 or 4 * len(points) > _MOST_NODES:
                 return cls(step, positions, error)
 
 

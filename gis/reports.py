@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QByteArray, QMarginsF, QSizeF, QUrl
-from qgis.PyQt.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
+from qgis.PyQt.QtCore import QByteArray, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from qgis.PyQt.QtGui import (
+    QImage,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+)
 from qgis.PyQt.QtSvg import QSvgRenderer
 
 from ..core.text import tr
@@ -16,6 +25,7 @@ from ..formats.report.picture import residual_map
 
 _DOTS_PER_INCH = 96  # the page's pixel, as in a browser
 _PICTURE_ZOOM = 3
+_FOOTER = 30
 
 
 def write_report(measures: Measures, path: Path) -> None:
@@ -34,7 +44,7 @@ def _print(measures: Measures, path: Path) -> None:
     writer.setTitle(tr("Coordfit report"))
     writer.setResolution(_DOTS_PER_INCH)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setPageMargins(QMarginsF(16, 16, 16, 16), QPageLayout.Unit.Millimeter)
+    writer.setPageMargins(QMarginsF(16, 16, 16, 10), QPageLayout.Unit.Millimeter)
     document = QTextDocument()
     document.documentLayout().setPaintDevice(writer)
     document.setUseDesignMetrics(True)
@@ -42,8 +52,33 @@ def _print(measures: Measures, path: Path) -> None:
         QTextDocument.ResourceType.ImageResource, QUrl("residuals"), _picture(measures)
     )
     document.setHtml(report_page(measures, "residuals"))
-    document.setPageSize(QSizeF(writer.width(), writer.height()))
-    document.print(writer)
+    width, height = writer.width(), writer.height() - _FOOTER
+    document.setPageSize(QSizeF(width, height))
+    _keep_headings_with_their_text(document)
+    painter, pages = QPainter(writer), document.pageCount()
+    for page in range(pages):
+        if page:
+            writer.newPage()
+        painter.save()
+        painter.translate(0, -page * height)
+        document.drawContents(painter, QRectF(0, page * height, width, height))
+        painter.restore()
+        footer = QRectF(0, height, width, _FOOTER)
+        painter.drawText(footer, Qt.AlignmentFlag.AlignCenter, f"{page + 1} / {pages}")
+    painter.end()
+
+
+def _keep_headings_with_their_text(document: QTextDocument) -> None:
+    block, height = document.begin(), document.pageSize().height()
+    while block.isValid():
+        style = block.blockFormat()
+        if (
+            style.headingLevel()
+            and document.documentLayout().blockBoundingRect(block).top() % height > 0.88 * height
+        ):
+            style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+            QTextCursor(block).setBlockFormat(style)
+        block = block.next()
 
 
 def _picture(measures: Measures) -> QImage:

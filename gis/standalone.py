@@ -43,6 +43,7 @@ def start_qgis() -> None:
     qInstallMessageHandler(lambda *_: None)  # Qt's remarks on a desktop that is not there
     application = QgsApplication([], False)
     application.initQgis()
+    gdal.SetErrorHandler("CPLQuietErrorHandler")  # a failure is told once, as a refusal
     sip.transferto(application, None)  # QGIS does not survive being torn down by Python
 
 

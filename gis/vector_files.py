@@ -146,7 +146,7 @@ def _options(features: Writable, destination: Destination, append: bool) -> Any:
 
 def _check(features: Writable, destination: Destination, stand_in: Path, written: int) -> list[str]:
     """Read it back: a full disk shows only on closing, and some formats drop things quietly."""
-    dataset = gdal.OpenEx(str(stand_in), gdal.OF_VECTOR)
+    dataset = gdal.OpenEx(str(stand_in), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
     layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
     layers = [layer for layer in layers if layer.GetName() == destination.layer_name] or layers
     if sum(layer.GetFeatureCount() for layer in layers) < written:

@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -45,3 +46,18 @@ def qgis_application(tmp_path_factory):
     application.initQgis()
     sip.transferto(application, None)  # QGIS does not survive being torn down by Python
     return application
+
+
+@pytest.fixture
+def coordfit(importable, tmp_path):
+    """Runs the command in `tmp_path`, and checks its exit status."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "coordfit", *map(str, arguments)]
+        done = subprocess.run(
+            command, env=importable, cwd=tmp_path, capture_output=True, encoding="utf-8", **options
+        )
+        assert (done.returncode, "Traceback" in done.stderr) == (status, False), done.stderr
+        return done
+
+    return run

@@ -56,6 +56,10 @@ class ExportDialog(QDialog):
                 self._saved, kind, self._inverse.isChecked(), self._convention.key
             )
             self._notice.say(" ".join(warnings))
+        wrapping = QPlainTextEdit.LineWrapMode
+        self._view.setLineWrapMode(
+            wrapping.NoWrap if self._text.count("\n") > 1 else wrapping.WidgetWidth
+        )
         self._view.setPlainText(self._text[:100_000])
         for each in self._buttons:
             each.setEnabled(bool(self._text))

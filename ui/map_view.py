@@ -51,6 +51,11 @@ class MapView(QObject):
         self._group.clear()
         self._canvas.refresh()
 
+    def hide_preview(self) -> None:
+        """Until the next change."""
+        self._canvas.stopRendering()
+        self._group.hide_raster()
+
     def save_layers(self, path: Path) -> None:
         if self._workspace.job:
             save_overlays(self._overlays(self._workspace.job), path)
@@ -92,7 +97,9 @@ class MapView(QObject):
             self.clear()
             return
         self._busy = True
-        self._group.show([*self._overlays(workspace.job), *self._preview()])
+        self._group.show(
+            [*self._overlays(workspace.job), *self._preview()], workspace.job.systems.map_crs
+        )
         self._busy = False
         points = self._group.layer(POINTS)
         if points is not None and points.id() != self._watched:
@@ -111,7 +118,7 @@ class MapView(QObject):
 
     def _mark_selection(self) -> None:
         points = self._group.layer(POINTS)
-        if points is not None and points.isSpatial():
+        if points is not None and points.featureCount():
             self._busy = True
             points.selectByExpression(
                 f"row IN ({', '.join(map(str, [-1, *self._workspace.selection]))})"

@@ -16,6 +16,7 @@ from qgis.PyQt.QtCore import QEvent, QLocale, QObject, QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialog,
     QFormLayout,
     QFrame,
     QHBoxLayout,
@@ -60,6 +61,13 @@ class Notice(Text):
     def say(self, text: str) -> None:
         self.setText(text)
         self.setVisible(bool(text))
+        window = self.window()
+        if (
+            text and isinstance(window, QDialog) and window.isVisible()
+        ):  # or it would squeeze the rest
+            needed = window.layout().totalHeightForWidth(window.width())
+            tallest = int(0.9 * window.screen().availableGeometry().height())
+            window.resize(window.width(), max(window.height(), min(needed, tallest)))
 
 
 class Choice(QComboBox):

@@ -96,6 +96,10 @@ class Windows(QObject):
         self.show_dialog()
         self._dialog.fit()
         self.workspace.set_source_layer(sample.plan)
+        corner = self._iface.mainWindow().geometry().bottomLeft()  # clear of the fit
+        self._dialog.move(
+            corner.x(), max(corner.y() - self._dialog.frameGeometry().height() - 40, 0)
+        )
 
     def close(self) -> None:
         for task in self._tasks:
@@ -134,6 +138,11 @@ class Windows(QObject):
         dialog.show()
 
     def _run(self, batch: Batch) -> None:
+        # Whatever has the raster open would write its old side file over the new one.
+        if batch.writes_world_files:
+            self._picker.stop()
+            self._map.hide_preview()
+
         def ended(failure: Exception | None) -> None:
             self._tasks.remove(task)
             if isinstance(failure, CancelledError):

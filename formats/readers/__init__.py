@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..files import read_text, require_readable_size, text_encoding, text_lines
+from ..files import is_binary, read_text, require_readable_size, text_encoding, text_lines
 from ..geotransform import Raster
 from ..job import Job
 from ..rasters import describe_raster
@@ -73,7 +73,6 @@ def _open(path: Path, options: ReadOptions) -> _Opened | Job:
     if first_line is None or first_line.startswith("<"):
         layer = open_layer(path)
         return _Opened(Sheet.of(layer[0]), layer[1], True) if layer else read_gcps(path)
-    require_readable_size(path)
     if first_line.startswith("{"):
         return _open_json(path, options)
     declared = re.match(r'"?#CRS:(.*)', first_line)
@@ -83,14 +82,13 @@ def _open(path: Path, options: ReadOptions) -> _Opened | Job:
 
 
 def _first_line(path: Path) -> str | None:
-    """None for a file that is no text."""
-    try:
-        lines = text_lines(path, text_encoding(path))
-        return next((line.strip() for line in lines if line.strip()), "")
-    except CoordfitError:
-        if not path.is_file():
-            raise
+    """None for a file that is no text. Only such a one may be of any size."""
+    if is_binary(path):
         return None
+    require_readable_size(path)
+    return next(
+        (line.strip() for line in text_lines(path, text_encoding(path)) if line.strip()), ""
+    )
 
 
 def _open_json(path: Path, options: ReadOptions) -> _Opened | Job:

@@ -19,6 +19,7 @@ from .names import SIDES, SKIP, Header, read_header
 _OF_A_SIDE = ("x", "y", "z", "sigma", "sigma_x", "sigma_y", "sigma_z")
 PAIR_MEANINGS = (SKIP, "id", *(f"{s}_{m}" for s in SIDES for m in _OF_A_SIDE), "role", "enable")
 LIST_MEANINGS = (SKIP, "id", *_OF_A_SIDE, "covariance")
+MOST_ROWS = 2_000_000
 _HEAD = 200
 _STATES = {
     **dict.fromkeys(("1", "true", "yes", "on"), "control"),
@@ -52,7 +53,8 @@ class Sheet:
         for row in [*head[:above][::-1], *head[above : above + 5], *comments[::-1]]:
             names = _without_units(row, table)
             header = read_header(names.cells) if count_numbers(row.cells) < 2 else None
-            if header and (row not in comments or len(names.cells) == len(head[above].cells)):
+            as_wide = len(names.cells) == len(head[above].cells)
+            if header and (row not in comments or (as_wide and not header.by_order)):
                 titles = [r for r in head if r.line < row.line]
                 if any(count_numbers(r.cells) >= len(names.cells) - 1 > 1 for r in titles):
                     raise table.refusal(
@@ -80,6 +82,9 @@ class Sheet:
     def named_meanings(self) -> list[str]:
         """By the header. A first column that it does not explain may still hold ids."""
         meanings = list(self.header.meanings) if self.header else []
+        for column, name in enumerate(self.names.cells if self.names and meanings else []):
+            if name.lower() == "status" and {row.cell(column) for row in self.head} <= {"0", "1"}:
+                meanings[column] = "enable" if "source_x" in meanings else SKIP
         unexplained = meanings[:1] == [SKIP] and "id" not in meanings and self.head
         if unexplained and len({row.cell(0) for row in self.head}) == len(self.head):
             meanings[0] = "id" if looks_like_ids(sample_values(self.head)[:, 0]) else SKIP
@@ -104,7 +109,15 @@ class Sheet:
 
     def checked(self, rows: Iterable[Row]) -> list[Row]:
         """A row of another length would shift its values into the wrong columns."""
-        rows, width = list(rows), self.width
+        rows, width = list(islice(rows, MOST_ROWS + 1)), self.width
+        if len(rows) > MOST_ROWS:
+            raise CoordfitError(
+                tr(
+                    "{name} has more than the limit of {most:,} points. Fit a part of them.",
+                    name=self.table.name,
+                    most=MOST_ROWS,
+                )
+            )
         # Only a separator keeps the place of an empty cell.
         fewest = width if self.table.separator == WHITESPACE and self.meanings[-1] != SKIP else 0
         most = np.inf if self.table.separator == WHITESPACE and self.meanings[-1] == SKIP else width

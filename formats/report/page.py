@@ -47,7 +47,7 @@ def report_page(measures: Measures, picture_url: str | None = None) -> str:
         _tag("h2", tr("Inputs")),
         _figures(input_figures(measures)),
         _tag("h2", tr("Residuals")),
-        f'<p><img src="{escape(picture_url)}" width="640" alt="{escape(tr("Residuals"))}"></p>',
+        f'<p><img src="{escape(picture_url)}" width="620" alt="{escape(tr("Residuals"))}"></p>',
         _tag("h2", tr("Quality and tests")),
         _figures(quality),
         _tag("h2", tr("Parameters")),

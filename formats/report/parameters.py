@@ -163,7 +163,7 @@ def _datum_rows(measures: Measures, pivot: np.ndarray) -> list[ParameterRow]:
         *rows(tr("Shift {axis}"), shifts, " m", _definitions()["shift"]),
         *rows(tr("Rotation {axis}"), angles, "″", turning),
         *rows(tr("Scale - 1"), [ppm], " ppm", tr("In parts per million.")),
-        *rows(tr("Shift {axis} at the reference"), about_pivot, " m", badekas),
+        *rows(tr("Ref. shift {axis}"), about_pivot, " m", badekas),
     ]
 
 

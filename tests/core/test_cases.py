@@ -213,3 +213,9 @@ def test_the_result_is_immutable_and_apart_from_the_input():
 def test_a_refusal_names_the_cause_and_the_points(changes, message):
     with pytest.raises(CoordfitError, match=message):
         fit(**{"source": SQUARE, "target": t1(SQUARE), **changes})
+
+
+def test_a_full_covariance_past_the_limit_is_refused_before_it_is_copied():
+    points = np.random.default_rng(0).random((100_000, 2))
+    with pytest.raises(CoordfitError, match="limit of 3,000 coordinates"):
+        fit(points, points, source_covariance=np.broadcast_to(1.0, (200_000, 200_000)))

@@ -42,6 +42,7 @@ class Desktop:
 
     def install(self):
         QgsSettings().setValue("qgis/UseNativeDialogs", False)
+        QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.window.setGeometry(QApplication.primaryScreen().geometry())
         self.find("Browser").hide()

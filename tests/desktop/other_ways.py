@@ -182,7 +182,7 @@ def plots_and_layers(desktop):
     desktop.click("Close")
     desktop.tab("Plots")
     scatter, histogram = desktop.find("scatter"), desktop.find("histogram")
-    desktop.drag(scatter, QPoint(0, 0), scatter.rect().bottomRight())
+    desktop.drag(scatter, QPoint(1, 1), scatter.rect().bottomRight())
     assert desktop.layer("Control points").selectedFeatureCount() == 24
     desktop.drag(histogram, histogram.rect().center(), histogram.rect().bottomRight())
     assert [point["id"] for point in desktop.layer("Control points").selectedFeatures()] == ["17"]
@@ -197,6 +197,7 @@ def plots_and_layers(desktop):
     desktop.tab("Map")
     desktop.type("exaggeration", "150")
     assert desktop.layer("95 %").name() == "95 % ellipses × 150"
+    assert desktop.layer("95 %").isSpatial()  # or it would have no tick box
     desktop.show_only("Control", "Residuals", "95 %", "Best", "Precision", "Preview")
     desktop.screenshot("overlays")
     cells = sorted(desktop.layer("Precision").getFeatures(), key=lambda cell: cell["value"])

@@ -21,7 +21,9 @@ def on_map(pixels):
 
 
 def markers(canvas):
-    return [item for item in canvas.scene().items() if isinstance(item, QgsVertexMarker)]
+    """Not QGIS's own mark for snapping, which is smaller."""
+    items = canvas.scene().items()
+    return [i for i in items if isinstance(i, QgsVertexMarker) and i.boundingRect().width() >= 20]
 
 
 def stored(desktop):
@@ -111,6 +113,8 @@ def scan(desktop):
     desktop.wait_for_tasks()
     original = desktop.project.mapLayersByName("scan")[0]
     assert original.extent().contains(desktop.layer("marks").extent())
+    desktop.menu("Fit a Transformation…")
+    desktop.click("Pick points")
     pick(desktop, source, PLACES[[9]])
     assert desktop.find("verdict").text().startswith("✓")
 

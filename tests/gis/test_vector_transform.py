@@ -1,18 +1,22 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from exported import datum
 from jobs import noisy, solved
 from layers import layer_of, point_layer, tables, vertices, wkts
 from osgeo import gdal
-from qgis.core import QgsCoordinateTransformContext, QgsFeedback, QgsVectorLayer
+from qgis.core import QgsCoordinateTransformContext, QgsFeedback, QgsPointCloudLayer, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
-from scenes import GRID, close, t1, turn
+from scenes import GRID, bent_sheet, close, t1, turn
 from scipy import stats
 
 from coordfit.core import CoordfitError
+from coordfit.core.inputs import control_points
+from coordfit.formats.job import Job
 from coordfit.formats.systems import Systems
-from coordfit.gis.batch import Batch, Options, Outputs
+from coordfit.gis.batch import Batch, Options, Outputs, why_not
 from coordfit.gis.compat import new_field, plain
 from coordfit.gis.progress import CancelledError, Progress
 from coordfit.gis.symbols import label
@@ -230,3 +234,43 @@ def test_points_get_their_precision_as_fields(outputs):
     close([centre[name] for name in ("sd_x", "sd_x_2", "sd_y")], (1, of_the_mean, of_the_mean))
     close(centre["ell95_a"], of_the_mean * np.sqrt(2 * stats.f.ppf(0.95, 2, 14)))
     assert plain(bare["sd_y"]) is None
+
+
+def test_a_geocentric_fit_takes_features_with_and_without_heights(outputs):
+    mapping = datum().mapping
+    flat, high = point_layer([(4e5, 3e5)]), point_layer([(4e5, 3e5, 500)])
+    results = apply([flat, high], SimpleNamespace(mapping=mapping), outputs)[0]
+    low, raised = (next(layer.getFeatures()).geometry().vertexAt(0) for layer in results)
+    close((low.x(), low.y()), mapping(np.array([(4e5, 3e5, 0)]))[0, :2], 1e-12)
+    close((raised.x(), raised.y(), raised.z()), mapping(np.array([(4e5, 3e5, 500)]))[0])
+    assert not low.is3D()
+
+
+def test_densified_neighbours_bend_and_still_share_every_vertex(outputs):
+    result = Job(control_points(*bent_sheet(60, 1)), local="smooth").solve()
+    a, b = "100.1 100.3 5", "900.7 800.9 7"
+    plots = layer_of(
+        "PolygonZ",
+        [f"PolygonZ (({a}, {b}, 900 100 1, {a}))", f"PolygonZ (({b}, {a}, 100 900 1, {b}))"],
+    )
+    assert len(vertices(apply([plots], result)[0][0])) == 8
+    (bent,), _ = apply([plots], result, outputs, densify=True)
+    left, right = (
+        {(v.x(), v.y(), v.z()) for v in f.geometry().vertices()} for f in bent.getFeatures()
+    )
+    shared = np.array(sorted(left & right, key=lambda vertex: vertex[2]))
+    along = np.linspace((100.1, 100.3, 5), (900.7, 800.9, 7), len(shared))
+    assert len(shared) > 50
+    close(shared, np.column_stack([result.local(along[:, :2]), along[:, 2]]), 1e-7)
+
+
+def test_a_layer_that_is_removed_meanwhile_is_still_transformed(project):
+    layer = project.addMapLayer(point_layer([(10, 20)]))
+    batch = Batch([layer], solved().mapping, Outputs(), Options(), QgsCoordinateTransformContext())
+    project.removeMapLayer(layer)
+    batch.run(Progress())
+    close(vertices(batch.layers()[0]), [(499960, 6000020)])
+
+
+def test_a_point_cloud_is_explained():
+    assert "coordfit apply" in why_not(QgsPointCloudLayer("", "scan", "ept"))

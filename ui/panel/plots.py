@@ -68,7 +68,8 @@ class Plot(QWidget):
         self.update()
 
     def _pen(self, opacity: int) -> QPen:
-        colour = self.palette().text().color()
+        # QGIS's dark theme leaves the palette's text black.
+        colour = QColor("#dddddd" if self.palette().base().color().lightness() < 128 else "#222222")
         colour.setAlpha(opacity)
         return QPen(colour)
 

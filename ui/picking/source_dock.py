@@ -2,7 +2,8 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsSnappingConfig, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapCanvas, QgsMapCanvasSnappingUtils
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.text import tr
@@ -22,7 +23,7 @@ class SourceDock(QgsDockWidget):
         self.setObjectName("CoordfitSource")
         self.canvas, self.hint = QgsMapCanvas(self), Text(bold=True)
         self.canvas.setObjectName("source_canvas")
-        self.canvas.setCanvasColor(Qt.GlobalColor.white)
+        self.canvas.setCanvasColor(QColor("#e4e4e4"))
         self.canvas.enableAntiAliasing(True)
         self.canvas.setCachingEnabled(True)
         self.canvas.setMinimumSize(QSize(200, 160))
