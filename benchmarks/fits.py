@@ -114,7 +114,8 @@ CONTESTS = [
         partial(plain, 0.0, 1_000_000),
         "scikit-image",
         partial(closed_form, 1_000_000),
-        same,
+        # Taking the source as exact shrinks the scale by σ² over its variance: 1e-4 at a corner.
+        partial(same, tolerance=1e-3),
     ),
     Contest(
         "fit: robust 3D similarity, 100,000 points, 40 % gross errors",

@@ -36,8 +36,8 @@ def make_polygons(folder: Path) -> None:
     from osgeo import ogr
 
     make_fit(folder)
-    random = np.random.default_rng(0)
     for count in (10_000, 100_000):
+        random = np.random.default_rng(0)
         package = ogr.GetDriverByName("GPKG").CreateDataSource(str(folder / f"{count}.gpkg"))
         layer = package.CreateLayer("parcels", geom_type=ogr.wkbPolygon)
         for name, kind in (("no", ogr.OFTInteger), ("owner", ogr.OFTString), ("area", ogr.OFTReal)):
@@ -96,7 +96,7 @@ def same_polygons(ours: Path, peers: Path) -> tuple[bool, str]:
     for one, other in zip(packages[0][0], packages[1][0]):
         rings = [np.array(each.geometry().GetGeometryRef(0).GetPoints()) for each in (one, other)]
         gap = max(gap, np.abs(rings[0] - rings[1]).max() if one.items() == other.items() else 1)
-    return gap < 0.01, f"the vertices differ by {gap:.1e} m"
+    return gap < 1e-6, f"the vertices differ by {gap:.1e} m"
 
 
 def make_scan(folder: Path) -> None:

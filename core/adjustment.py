@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .errors import CoordfitError
-from .geometry import check_layout, check_repeats, require_enough_points
+from .geometry import check_layout, require_enough_points, require_no_repeats
 from .inputs import ControlPoints, Settings
 from .mirror import Problem, solve_with_mirror
 from .models import Model
@@ -52,7 +52,7 @@ def adjust(points: ControlPoints, used: np.ndarray, settings: Settings) -> Adjus
     blocks = everything.covariance.per_point()
     exact = np.broadcast_to(np.trace(blocks.source) + np.trace(blocks.target) == 0, len(points))
     warnings = check_layout(points, used, observations, frames, model, conformal)
-    warnings += check_repeats(points, used, exact)
+    require_no_repeats(points, used & exact)
 
     if model.scale is None and (np.diag(moments.cross) < 0).all():
         _require_upright(model, moments.cross)  # the start would be the objective's maximum

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .arrays import indices
@@ -80,33 +82,41 @@ def check_layout(
     return warnings[:1]
 
 
-def check_repeats(points: ControlPoints, used: np.ndarray, exact: np.ndarray) -> list[str]:
-    """Warn of points that share a position; refuse them if they cannot both be met."""
+def require_no_repeats(points: ControlPoints, exact: np.ndarray) -> None:
+    """Of the points that are all to be met exactly."""
+    for side, named, differ in _shared_positions(points, exact) if exact.any() else []:
+        if differ:
+            raise CoordfitError(
+                tr(
+                    "The {points} share one {side} position, so they cannot all be met "
+                    "exactly. Leave one out, or give it a standard deviation.",
+                    points=named,
+                    side=side,
+                )
+            )
+
+
+def repeat_warnings(points: ControlPoints, used: np.ndarray) -> list[str]:
     warnings = []
-    sides = (("source", points.source, points.target), ("target", points.target, points.source))
-    for side, own, other in sides:
-        for group in _repeats(own, used):
-            named = name_points(points.ids, group.tolist())
-            if len(np.unique(other[group[exact[group]]], axis=0)) > 1:
-                raise CoordfitError(
-                    tr(
-                        "The {points} share one {side} position, so they cannot all be met "
-                        "exactly. Leave one out, or give it a standard deviation.",
-                        points=named,
-                        side=side,
-                    )
-                )
-            if (other[group] != other[group[0]]).any():
-                text = tr("The {points} share one {side} position, but differ on the other side.")
-                warnings.append(text.format(points=named, side=side))
-            elif side == "source":
-                warnings.append(
-                    tr("The {points} are one pair repeated: each counts.", points=named)
-                )
+    for side, named, differ in _shared_positions(points, used):
+        if differ:
+            text = tr("The {points} share one {side} position, but differ on the other side.")
+            warnings.append(text.format(points=named, side=side))
+        elif side == "source":
+            warnings.append(tr("The {points} are one pair repeated: each counts.", points=named))
     more = len(warnings) - _MOST_REPEATS_NAMED
     if more > 1:
         warnings[-more:] = [tr("{count} more positions are repeated.", count=more)]
     return warnings
+
+
+def _shared_positions(points: ControlPoints, among: np.ndarray) -> Iterator[tuple[str, str, bool]]:
+    """The side, the points by name, and whether they differ on the other side."""
+    sides = (("source", points.source, points.target), ("target", points.target, points.source))
+    for side, own, other in sides:
+        for group in _repeats(own, among):
+            differ = bool((other[group] != other[group[0]]).any())
+            yield side, name_points(points.ids, group.tolist()), differ
 
 
 def _repeats(coordinates: np.ndarray, used: np.ndarray) -> list[np.ndarray]:

@@ -11,9 +11,11 @@ import numpy as np
 from .arrays import EPSILON
 from .covariance import BlockCovariance, Covariance
 from .transformation import design, split_parameters
-from .weights import Weights
+from .weights import BlockWeights, Weights
 
-_CHUNK = 2048  # points whose design matrix fits in the processor's cache
+_CHUNK = 8192  # points whose arrays fit in the processor's cache
+_MANY = 500  # points, from which sums of products pay
+_SOUND_PIVOT = 1e-4  # relative; such sums then lose at most four digits
 
 
 @dataclass(frozen=True)
@@ -145,15 +147,18 @@ class Observations:
 
     def linearise(self, parameters: np.ndarray, second_order: bool = False) -> Linearisation:
         u = len(parameters)
-        triangles, held, rank, curvature = [], [], 0.0, np.zeros((u, u))
+        triangles, held, rank, curvature = [], [np.zeros((0, u + 1))], 0.0, np.zeros((u, u))
         for chunk in self.chunks():
             adjusted = chunk.adjust(parameters)
+            rank += adjusted.weights.ranks.sum() * self.stands_for
+            if not second_order and (quick := chunk._triangle_from_sums(adjusted)) is not None:
+                triangles.append(quick)
+                continue
             jacobian = design(chunk.source + adjusted.source_correction, chunk.unit)
             columns = np.concatenate([jacobian, adjusted.misclosure[None]])
             whitened = adjusted.weights.whiten(columns).reshape(u + 1, -1)
             triangles.append(_triangle(whitened.T))
             held.append(adjusted.weights.held(columns).T)
-            rank += adjusted.weights.ranks.sum() * self.stands_for
             if second_order:
                 curvature += chunk._curvature(parameters, adjusted, whitened[:u])
         triangle = triangles[0] if len(triangles) == 1 else _triangle(np.vstack(triangles))
@@ -162,6 +167,23 @@ class Observations:
         return Linearisation(
             parameters, root, right_side, objective, curvature, np.vstack(held), round(rank)
         )
+
+    def _triangle_from_sums(self, adjusted: Adjusted) -> np.ndarray | None:
+        """The triangle of the whitened [A | w], without forming A; None if that costs digits."""
+        d, weights = self.dimension, adjusted.weights
+        if len(self) < _MANY or not isinstance(weights, BlockWeights) or len(weights.held_points):
+            return None
+        levers = np.vstack([self.source + adjusted.source_correction, self.unit])
+        inverse = np.einsum("rin,rjn->ijn", weights.whitener, weights.whitener)
+        products = (
+            inverse.reshape(d * d, -1) @ (levers[:, None] * levers).reshape((d + 1) ** 2, -1).T
+        )
+        normal = products.reshape(d, d, d + 1, d + 1).swapaxes(1, 2).reshape(d * d + d, -1)
+        pull = (adjusted.multipliers @ levers.T).reshape(-1, 1)
+        objective = np.vdot(adjusted.multipliers, adjusted.misclosure)
+        by_rows = np.arange(d * d + d).reshape(d, d + 1)
+        order = [*by_rows[:, :d].flat, *by_rows[:, d], d * d + d]  # as in ξ
+        return _sound_root(np.block([[normal, pull], [pull.T, objective]])[np.ix_(order, order)])
 
     def _curvature(
         self, parameters: np.ndarray, adjusted: Adjusted, whitened: np.ndarray
@@ -176,6 +198,14 @@ class Observations:
         extra = extra.reshape(u, -1)
         mixed = whitened @ extra.T
         return mixed + mixed.T + extra @ extra.T - lever.reshape(u, -1) @ source.reshape(u, -1).T
+
+
+def _sound_root(sums: np.ndarray) -> np.ndarray | None:
+    try:
+        root = np.linalg.cholesky(sums).T
+    except np.linalg.LinAlgError:
+        return None
+    return root if (np.diag(root) ** 2 > _SOUND_PIVOT * np.diag(sums)).all() else None
 
 
 def _triangle(rows: np.ndarray) -> np.ndarray:

@@ -133,8 +133,8 @@ def _from_sigma(side: str, sigma: np.ndarray, ids: Sequence[object], d: int) -> 
                 d=d,
             )
         )
-    bad = ~((rows >= 0) & (rows < 1e100)).all(axis=1)
-    if bad.any():
+    if not 0 <= rows.min() <= rows.max() < 1e100:
+        bad = ~((rows >= 0) & (rows < 1e100)).all(axis=1)
         raise CoordfitError(
             tr(
                 "The {side} standard deviation is negative, missing (NaN) or infinite at {points}. "
@@ -143,7 +143,9 @@ def _from_sigma(side: str, sigma: np.ndarray, ids: Sequence[object], d: int) -> 
                 points=name_points(ids, indices(np.broadcast_to(bad, n))),
             )
         )
-    return read_only(rows[:, :, None] ** 2 * np.eye(d))
+    blocks = np.zeros((d, d, len(rows)))  # in the solver's own order, which saves a copy
+    blocks[range(d), range(d)] = rows.T**2
+    return read_only(blocks.transpose(2, 0, 1))
 
 
 def _checked(matrix: np.ndarray, name: str, ids: Sequence[object], d: int) -> np.ndarray:

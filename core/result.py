@@ -15,6 +15,7 @@ from .adjustment import Adjustment, adjust
 from .arrays import as_positions, read_only
 from .distributions import level_per_test
 from .errors import CoordfitError
+from .geometry import repeat_warnings
 from .inputs import ControlPoints, Settings
 from .parameters import Parameter, describe
 from .reliability import GlobalTest, PointTests
@@ -88,7 +89,7 @@ class Fit:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        warnings = list(self.adjustment.warnings)
+        warnings = [*self.adjustment.warnings, *repeat_warnings(self.points, self.used)]
         if self.rejected.any():
             warnings.append(
                 tr("Rejected as gross errors: {points}.", points=self.points.name(self.rejected))

@@ -126,15 +126,16 @@ def _inverse_cholesky(variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     d = len(variance)
     inverse = np.zeros(variance.shape)
     singular = np.zeros(variance.shape[-1], dtype=bool)
-    no_variance = _NO_VARIANCE * np.trace(variance)
+    no_variance = _NO_VARIANCE * sum(variance[axis, axis] for axis in range(d))
     for row in range(d):
-        lower = np.einsum("ijn,jn->in", inverse[:row, :row], variance[:row, row])
-        pivot = variance[row, row] - (lower**2).sum(axis=0)
+        lower = [sum(inverse[i, j] * variance[j, row] for j in range(i + 1)) for i in range(row)]
+        pivot = variance[row, row] - sum(entry * entry for entry in lower)
         singular |= pivot <= _DOUBTFUL_PIVOT * variance[row, row] + no_variance
-        inverse[row, row] = np.where(singular, 1.0, pivot) ** -0.5
-        inverse[row, :row] = (
-            np.einsum("in,ijn->jn", lower, inverse[:row, :row]) * -inverse[row, row]
-        )
+        inverse[row, row] = 1 / np.sqrt(np.where(singular, 1.0, pivot) if singular.any() else pivot)
+        for j in range(row):
+            inverse[row, j] = -inverse[row, row] * sum(
+                lower[i] * inverse[i, j] for i in range(j, row)
+            )
     return inverse, singular
 
 

@@ -6,12 +6,14 @@ import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from itertools import chain, zip_longest
 from pathlib import Path
 from tempfile import mkdtemp
 
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
+    QgsFields,
     QgsMapLayer,
     QgsPointCloudLayer,
     QgsProcessingUtils,
@@ -26,6 +28,7 @@ from .crs import qgis_crs
 from .features import Features, file_of
 from .layers import file_layers, memory_layers, set_style, store_style, style_of
 from .names import free_name
+from .package_copy import PackageCopy, transformed
 from .progress import Progress
 from .raster_layers import copy_look, raster_layer, raster_of
 from .raster_transform import RasterJob, RasterOptions
@@ -166,26 +169,21 @@ class _VectorBatch:
         self._destinations = outputs.destinations([layer.name() for layer in layers])
         for destination in self._destinations:
             destination.require_apart_from(filter(None, map(file_of, layers)))
-        self._transformed: list[TransformedFeatures] = []
-        self._features: list[list[QgsFeature]] = []
+        self._transformed: list[TransformedFeatures | PackageCopy] = []
+        self._in_memory: dict[int, tuple[QgsFields, list[QgsFeature]]] = {}
 
     def run(self, progress: Progress) -> None:
-        self._transformed = [
-            TransformedFeatures(
-                features,
-                self._mapping,
-                self._context,
-                self._options,
-                progress.part(index, len(self._inputs)),
+        for index, (features, destination) in enumerate(
+            zip_longest(self._inputs, self._destinations)
+        ):
+            part = progress.part(index, len(self._inputs))
+            each = transformed(
+                features, self._mapping, self._context, self._options, part, destination
             )
-            for index, features in enumerate(self._inputs)
-        ]
-        if self._destinations:
-            write_files(list(zip(self._transformed, self._destinations)))
-        else:
-            self._features = [
-                [f for batch in each.batches() for f in batch] for each in self._transformed
-            ]
+            self._transformed.append(each)
+            if destination is None and isinstance(each, TransformedFeatures):
+                self._in_memory[index] = each.fields, list(chain.from_iterable(each.batches()))
+        write_files(list(zip(self._transformed, self._destinations)))
 
     @property
     def notices(self) -> list[str]:
@@ -198,9 +196,8 @@ class _VectorBatch:
             if self._destinations:
                 parts = file_layers(name, self._destinations[index], each.wkb_type)
             else:
-                parts = memory_layers(
-                    name, each.fields, each.wkb_type, each.crs, self._features[index]
-                )
+                fields, features = self._in_memory[index]
+                parts = memory_layers(name, fields, each.wkb_type, each.crs, features)
             for part in parts:
                 part.setCrs(each.crs)
                 set_style(part, style)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -23,7 +24,7 @@ from qgis.core import (
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from .compat import KEEP_INVALID_GEOMETRIES, new_field
+from .compat import KEEP_INVALID_GEOMETRIES, new_field, plain
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Features:
     fields: QgsFields
     wkb_type: Any
     read: Callable[[], Iterable[QgsFeature]]
+    table: tuple[str, str] | None = None  # the GeoPackage and its table, if they are just that
 
     @classmethod
     def of_layer(cls, layer: QgsVectorLayer, selected_only: bool = False) -> Features:
@@ -55,7 +57,8 @@ class Features:
             features = snapshot.getFeatures(QgsFeatureRequest())
             return (f for f in features if f.id() in selected) if selected_only else features
 
-        return cls(layer.name(), layer.crs(), layer.fields(), layer.wkbType(), read)
+        table = None if selected_only else table_of(layer)
+        return cls(layer.name(), layer.crs(), layer.fields(), layer.wkbType(), read, table)
 
     @classmethod
     def of_source(cls, source: QgsProcessingFeatureSource) -> Features:
@@ -104,6 +107,27 @@ class FeatureList:
 
     def batches(self) -> Iterator[list[QgsFeature]]:
         yield self.features
+
+
+def table_of(layer: QgsVectorLayer) -> tuple[str, str] | None:
+    """None unless the layer shows a GeoPackage's table whole, and nothing more."""
+    if layer.providerType() != "ogr" or layer.storageType() != "GPKG" or layer.isEditable():
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    given = {key for key, value in parts.items() if plain(value) not in (None, "")}
+    if (
+        not given <= {"path", "layerName", "databaseName"}
+        or layer.fields() != layer.dataProvider().fields()
+    ):
+        return None
+    package = gdal.OpenEx(parts["path"], gdal.OF_VECTOR)
+    table = (
+        package.GetLayerByName(parts["layerName"]) if "layerName" in given else package.GetLayer(0)
+    )
+    # QGIS guesses a type for a table that declares none, and shows only such features.
+    return (
+        (parts["path"], table.GetName()) if table.GetGeomType() and table.GetFIDColumn() else None
+    )
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:

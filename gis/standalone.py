@@ -27,10 +27,11 @@ from ..core.errors import CoordfitError
 from ..core.text import listing, tr
 from ..formats.mapping import Mapping
 from .features import Features
+from .package_copy import transformed
 from .progress import CancelledError, Progress
 from .raster_transform import RasterOptions, transform_raster
 from .vector_files import Destination, write_files
-from .vector_transform import TransformedFeatures, VectorOptions
+from .vector_transform import VectorOptions
 
 
 def start_qgis() -> None:
@@ -121,18 +122,20 @@ def _transform_layers(
                 layers=listing(names),
             )
         )
-    transformed = [
-        TransformedFeatures(
+    context = QgsCoordinateTransformContext()
+    outputs = [
+        transformed(
             Features.of_layer(layer),
             mapping,
-            QgsCoordinateTransformContext(),
+            context,
             options,
             progress.part(index, len(layers)),
+            destination,
         )
-        for index, layer in enumerate(layers)
+        for index, (layer, destination) in enumerate(zip(layers, destinations))
     ]
-    write_files(list(zip(transformed, destinations)))
-    notices = [notice for each in transformed for notice in each.notices]
+    write_files(list(zip(outputs, destinations)))
+    notices = [notice for each in outputs for notice in each.notices]
     if tables:
         notices.append(tr("Left out, as they have no geometry: {names}.", names=listing(tables)))
     return notices

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from osgeo import gdal
 from qgis.core import (
@@ -25,6 +25,11 @@ from ..formats.gdal_calls import gdal_refusals
 from .names import free_name
 
 _SHAPEFILE_SIDE_FILES = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
+
+
+@runtime_checkable
+class SelfWriting(Protocol):
+    def write(self, destination: Destination, stand_in: Path) -> None: ...
 
 
 class Writable(Protocol):
@@ -73,7 +78,7 @@ def layer_names(path: Path) -> list[str]:
     return names
 
 
-def write_files(outputs: Sequence[tuple[Writable, Destination]]) -> None:
+def write_files(outputs: Sequence[tuple[Writable | SelfWriting, Destination]]) -> None:
     """A layer or file of the same name is replaced."""
     with ExitStack() as scratches:
         stand_ins: dict[Path, Path] = {}
@@ -81,7 +86,10 @@ def write_files(outputs: Sequence[tuple[Writable, Destination]]) -> None:
             path = destination.path
             if path not in stand_ins:
                 stand_ins[path] = scratches.enter_context(scratch_beside(path)) / path.name
-            _write(features, destination, stand_ins[path])
+            if isinstance(features, SelfWriting):
+                features.write(destination, stand_ins[path])
+            else:
+                _write(features, destination, stand_ins[path])
         for path, stand_in in stand_ins.items():
             _publish(stand_in, path)
 

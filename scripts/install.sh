@@ -3,7 +3,8 @@
 # PyQGIS belongs to the system's Python, whatever comes first on the PATH.
 SYSTEM_PYTHON=/usr/bin/python3
 QGIS_PACKAGES="qgis python3-qgis qgis-providers python3-scipy python3-gdal"
-TEST_PACKAGES="xvfb xauth fonts-dejavu-core git proj-bin poppler-utils python3-pyproj postgresql-postgis"
+TEST_PACKAGES="xvfb xauth fonts-dejavu-core git proj-bin poppler-utils python3-pyproj"
+TEST_PACKAGES+=" postgresql-postgis python3-pyqt6 python3-pyqt6.qtsvg"
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..distributions import f_tail
 from ..errors import CoordfitError
-from ..geometry import check_repeats
+from ..geometry import require_no_repeats
 from ..result import Fit
 from ..text import name_points, tr
 from .fields import Bend, Pins
@@ -44,7 +44,7 @@ def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
     _require_suitable(result)
     pinned = result.used if exact else result.held
     if exact:
-        check_repeats(result.points, result.used, pinned)
+        require_no_repeats(result.points, pinned)
     # Sorted, so that their order does not matter. A pair given twice is no evidence of a pattern.
     pairs = np.hstack([result.points.source, result.points.target])[result.used]
     rows = np.flatnonzero(result.used)[np.unique(pairs, axis=0, return_index=True)[1]]

@@ -21,10 +21,10 @@ from .request import Exported, Request
 def whole_way(request: Request) -> Exported:
     mapping, linear = request.mapping, request.linear
     if mapping.systems.geocentric:
-        middle = _helmert_step(request) if is_helmert(linear) else _affine_step(linear)
+        middle = _helmert_step(request) if is_helmert(linear) else affine_step(linear)
         before, after = map(to_geocentric_steps, (mapping.from_crs, mapping.to_crs))
     else:
-        middle, reprojection = _affine_step(linear), _to_working_crs(request)
+        middle, reprojection = affine_step(linear), _to_working_crs(request)
         before, after = (reprojection, []) if mapping.backwards else ([], reprojection)
     steps = [*before, middle, *reversed_steps(after)]
     return Exported(proj.pipeline(steps) if len(steps) > 1 else middle)
@@ -68,7 +68,7 @@ def _rotation(angles: np.ndarray) -> np.ndarray:
     return rotation
 
 
-def _affine_step(linear: AffineTransformation) -> str:
+def affine_step(linear: AffineTransformation) -> str:
     axes = range(1, linear.dimension + 1)
     shifts = _words(("xoff", "yoff", "zoff"), linear.translation)
     entries = _words((f"s{row}{column}" for row in axes for column in axes), linear.matrix.flat)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -27,7 +28,7 @@ from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
 from ..features import Features, file_of
 from ..layers import set_style
 from ..progress import CancelledError
-from ..vector_files import Destination, Writable, layer_names, write_files
+from ..vector_files import Destination, layer_names, write_files
 
 
 def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
@@ -93,10 +94,17 @@ class Run:
     def files_of(self, *names: str) -> list[Path]:
         return [path for layer in map(self.layer, names) if layer and (path := file_of(layer))]
 
-    def write(self, name: str, features: Writable, inputs: list[Path], style: str = "") -> str:
+    def write(
+        self,
+        name: str,
+        make: Callable[[Destination | None], Any],
+        inputs: list[Path],
+        style: str = "",
+    ) -> str:
         """Files go through our own writer: Processing's would wipe a GeoPackage's other layers."""
         output = self.value("OutputLayer", name)
         destination = _file_destination(output)
+        features = make(destination)
         if destination:
             destination.require_apart_from(inputs)
             write_files([(features, destination)])
@@ -115,6 +123,8 @@ class Run:
                     raise CoordfitError(
                         tr("Cannot write the output. {reason}", reason=sink.lastError())
                     )
+        for notice in features.notices:
+            self.feedback.pushWarning(notice)
         if style and self.context.willLoadLayerOnCompletion(output):
             self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(_Styler(style))
         return str(output)

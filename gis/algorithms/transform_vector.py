@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,11 @@ from qgis.core import (
 )
 
 from ...core.text import tr
+from ..features import table_of
 from ..layers import style_of
+from ..package_copy import transformed
 from ..progress import Progress
-from ..vector_transform import TransformedFeatures, VectorOptions
+from ..vector_transform import VectorOptions
 from .base import Algorithm, Run
 
 
@@ -55,18 +59,19 @@ class TransformVector(Algorithm):
         run = Run(self, parameters, context, feedback)
         layer = run.layer("INPUT")
         self._style, self._inputs = style_of(layer) if layer else "", run.files_of("INPUT")
+        # A plain layer, without a selection, a filter or a limit.
+        whole = layer and not hasattr(parameters["INPUT"], "selectedFeaturesOnly")
+        self._table = table_of(layer) if whole else None
         return True
 
     def process(self, run: Run) -> dict[str, Any]:
-        fit_path = Path(run.value("File", "FIT"))
-        features = TransformedFeatures(
-            run.features("INPUT"),
+        make = partial(
+            transformed,
+            replace(run.features("INPUT"), table=self._table),
             run.mapping(),
             run.context.transformContext(),
             VectorOptions(run.value("Boolean", "ADD_PRECISION"), run.value("Boolean", "DENSIFY")),
             Progress(run.feedback),
         )
-        output = run.write("OUTPUT", features, [*self._inputs, fit_path], self._style)
-        for notice in features.notices:
-            run.feedback.pushWarning(notice)
-        return {"OUTPUT": output}
+        inputs = [*self._inputs, Path(run.value("File", "FIT"))]
+        return {"OUTPUT": run.write("OUTPUT", make, inputs, self._style)}

@@ -1,6 +1,4 @@
-import subprocess
-import sys
-
+import memory
 import numpy as np
 import pytest
 from hypothesis import given
@@ -121,10 +119,21 @@ sigma, other = random.uniform(0.01, 0.1, (2, 100_000, 3))
 target = 2 * (source + random.normal(0, sigma)) + random.normal(0, other)
 result = fit(source, target, "affine", source_sigma=sigma, target_sigma=other)
 result.point_tests, result.source_corrections
-print(result.sigma0, [line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line][0])
+assert abs(result.sigma0 - 1) < 0.01
 """
-    sigma0, kilobytes = map(
-        float, subprocess.check_output([sys.executable, "-c", script], env=importable).split()
-    )
-    assert sigma0 == pytest.approx(1, abs=0.01)
-    assert kilobytes < 500_000
+    assert memory.peak_megabytes(script, importable) < 500
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_many_points_give_what_the_same_points_give_as_a_full_covariance(d):
+    """From 500 points on, blocks take a quicker way than a full matrix does."""
+    scene = Scene.of("orthogonal", d, 520, seed=d)
+    sides = scene.observe()
+    full = {
+        f"{side}_covariance": np.diag(scene.sigmas[f"{side}_sigma"].ravel() ** 2)
+        for side in ("source", "target")
+    }
+    quick, slow = fit(*sides, "orthogonal", **scene.sigmas), fit(*sides, "orthogonal", **full)
+    close(xi(quick), xi(slow), 1e-10)
+    assert quick.objective == pytest.approx(slow.objective, rel=1e-10)
+    np.testing.assert_allclose(np.diag(quick.cofactor), np.diag(slow.cofactor), rtol=1e-9)

@@ -26,6 +26,7 @@ def play(scenario, folder, settings="", screen="1366x768", **environment):
         "QT_QPA_PLATFORM": "xcb",
         "COORDFIT_SCENARIO": scenario,
         "COORDFIT_FOLDER": str(folder),
+        "COORDFIT_FIXTURES": str(HERE.parent / "data"),
         "COORDFIT_ZIP": str(build_zip(folder)),
         **environment,
     }

@@ -2,15 +2,17 @@
 
 import gc
 import json
+import os
 import re
+from pathlib import Path
 
 import numpy as np
 from osgeo import ogr
 from qgis import utils
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import QObject, Qt
-from qgis.PyQt.QtWidgets import QAction, QApplication, QListWidget
+from qgis.PyQt.QtCore import QObject, Qt, QUrl
+from qgis.PyQt.QtWidgets import QAction, QApplication, QListWidget, QTextBrowser
 
 
 def number(text):
@@ -198,3 +200,31 @@ def rejected_points_can_be_put_back(desktop):
     desktop.click("Close")
     desktop.click_cell("points", "17", column=0)
     assert desktop.table("points")["17"]["Test"] == "suspect"
+
+
+def stored_projects(desktop):
+    path = desktop.folder / "project.qgs"
+    text = (Path(os.environ["COORDFIT_FIXTURES"]) / "version_1" / "project.qgs").read_text("utf-8")
+    path.write_text(text, "utf-8")
+    assert desktop.iface.addProject(str(path))
+    desktop.wait()
+    assert desktop.find("summary").text().startswith("Orthogonal · 7 of 9 points")
+    assert desktop.table("points")["Süd-1"]["Test"] == "held"
+    assert not desktop.project.isDirty()
+
+    path.write_text(text.replace('"format_version": 1', '"format_version": 99'), "utf-8")
+    assert desktop.iface.addProject(str(path))
+    desktop.wait()
+    assert "update Coordfit" in desktop.message()
+    assert desktop.project.write()
+    assert '"format_version": 99' in path.read_text("utf-8")
+
+
+def manual(desktop):
+    desktop.menu("Fit a Transformation…")
+    desktop.click("Help")
+    browser = desktop.find("CoordfitHelp").findChild(QTextBrowser)
+    assert browser.toPlainText().startswith("Coordfit manual")
+    browser.setSource(QUrl("digitized-map.md"))
+    assert "Load the Sample" in browser.toPlainText()
+    desktop.screenshot("manual")

@@ -14,6 +14,8 @@ def passes(scenario, folder, **options):
     [
         "main_job.py:sample",
         "main_job.py:rejected_points_can_be_put_back",
+        "main_job.py:stored_projects",
+        "main_job.py:manual",
         "picking.py:scan",
         "picking.py:drawing",
         "picking.py:editing",

@@ -18,8 +18,11 @@ from coordfit.formats.job import Job
 from coordfit.formats.systems import Systems
 from coordfit.gis.batch import Batch, Options, Outputs, why_not
 from coordfit.gis.compat import new_field, plain
+from coordfit.gis.features import Features
+from coordfit.gis.package_copy import PackageCopy, transformed
 from coordfit.gis.progress import CancelledError, Progress
 from coordfit.gis.symbols import label
+from coordfit.gis.vector_files import Destination
 from coordfit.gis.vector_transform import VectorOptions
 
 CUBE = np.indices((2, 2, 2)).reshape(3, -1).T * 10.0
@@ -28,6 +31,8 @@ CUBE = np.indices((2, 2, 2)).reshape(3, -1).T * 10.0
 def apply(layers, result=None, outputs=None, inverse=False, feedback=None, **options):
     mapping = (result or solved()).mapping
     mapping = mapping.inverse() if inverse else mapping
+    if outputs and outputs.geopackage and outputs.geopackage.stem == "short cut":
+        layers = [packaged(layer, outputs.geopackage.parent) for layer in layers]
     batch = Batch(
         layers,
         mapping,
@@ -54,9 +59,18 @@ def saved(layer, path):
     return QgsVectorLayer(str(path), path.stem)
 
 
-@pytest.fixture(params=["memory", "geopackage"])
+@pytest.fixture(params=["memory", "geopackage", "short cut"])
 def outputs(request, tmp_path):
-    return Outputs(tmp_path / "out.gpkg") if request.param == "geopackage" else Outputs()
+    return Outputs() if request.param == "memory" else Outputs(tmp_path / f"{request.param}.gpkg")
+
+
+def packaged(layer, folder):
+    """The same layer in a GeoPackage, from which GDAL's short cut starts."""
+    if layer.providerType() != "memory" or layer.fields() != layer.dataProvider().fields():
+        return layer
+    copy = saved(layer, folder / layer.id() / f"{layer.name()}.gpkg")
+    copy.setCrs(layer.crs())
+    return copy
 
 
 A, B, C = "500000 6000000", "499960 6000020", "500000 6000040"  # (0 0), (10 20), (20 0) under T1
@@ -99,8 +113,11 @@ def test_empty_geometries_stay_empty(kind, outputs):
 def test_a_3d_fit_turns_z_and_refuses_a_layer_without(outputs):
     result = solved(CUBE, CUBE @ turn(90, 0, 0).T, "rigid")
     assert wkts(apply([point_layer([(1, 2, 3)])], result, outputs)[0][0]) == ["PointZ (1 -3 2)"]
-    with pytest.raises(CoordfitError, match="without Z"):
-        apply([point_layer([(1, 2)])], result, outputs)
+    line = layer_of("LineStringZ", ["LineStringZ (1 2 3, 4 5 6)"])
+    assert wkts(apply([line], result, outputs)[0][0]) == ["LineStringZ (1 -3 2, 4 -6 5)"]
+    for flat in (point_layer([(1, 2)]), layer_of("LineString", ["LineString (1 2, 3 4)"])):
+        with pytest.raises(CoordfitError, match="without Z"):
+            apply([flat], result, outputs)
 
 
 def test_arcs_are_densified_under_unequal_scales(outputs):
@@ -143,7 +160,9 @@ def test_a_cad_drawing_keeps_its_point_line_and_polygon(tmp_path, outputs):
     assert "no CRS, so its coordinates were taken as they stand" in notices
 
 
-def test_a_layer_in_another_crs_is_reprojected_first_and_the_projects_never_matters(project):
+def test_a_layer_in_another_crs_is_reprojected_first_and_the_projects_never_matters(
+    project, outputs
+):
     from qgis.core import QgsCoordinateReferenceSystem
 
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
@@ -152,20 +171,21 @@ def test_a_layer_in_another_crs_is_reprojected_first_and_the_projects_never_matt
         t1(GRID) + np.array([10, 0]),
         systems=Systems(source_crs="EPSG:32632", target_crs="EPSG:32632"),
     )
-    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")], result)
+    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")], result, outputs)
     close(vertices(moved), [(500010, 0)], 1e-6)
     assert "reprojected from WGS 84 (EPSG:4326)" in notices
-    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")])
+    (moved,), notices = apply([point_layer([(9, 0)], crs="EPSG:4326")], outputs=outputs)
     close(vertices(moved), t1([(9, 0)]))
     assert "control points have no CRS" in notices
 
 
-def test_easting_stays_first_in_a_northing_first_crs(tmp_path):
+def test_easting_stays_first_in_a_northing_first_crs(outputs):
     result = solved(
         GRID, GRID + np.array([3500000, 5500000]), systems=Systems(target_crs="EPSG:31467")
     )
-    apply([point_layer([(0, 0)])], result, Outputs(tmp_path / "out.gpkg"))
-    assert tables(tmp_path / "out.gpkg")["layer"][0][2] == "POINT (3500000 5500000)"
+    (moved,), _ = apply([layer_of("LineString", ["LineString (1 2, 0 0)"])], result, outputs)
+    assert wkts(moved) == ["LineString (3500001 5500002, 3500000 5500000)"]
+    assert moved.crs().authid() == "EPSG:31467"
 
 
 def test_style_labels_and_virtual_fields_survive(outputs):
@@ -274,3 +294,31 @@ def test_a_layer_that_is_removed_meanwhile_is_still_transformed(project):
 
 def test_a_point_cloud_is_explained():
     assert "coordfit apply" in why_not(QgsPointCloudLayer("", "scan", "ept"))
+
+
+def test_the_short_cut_keeps_fids_and_values_and_yields_to_what_only_qgis_knows(tmp_path):
+    rows = [("LineString (0 0, 10 20)", fid, name) for fid, name in ((5, "Łódź"), (9, None))]
+    layer = packaged(layer_of("LineString", rows, "fid:integer,name:string"), tmp_path)
+    destination = Destination(tmp_path / "out.gpkg", "out")
+
+    def way():
+        arguments = solved().mapping, QgsCoordinateTransformContext(), VectorOptions(), Progress()
+        return type(transformed(Features.of_layer(layer), *arguments, destination))
+
+    assert way() is PackageCopy
+    apply([layer, layer], outputs=Outputs(destination.path))
+    for table in tables(destination.path).values():
+        assert [row[:2] for row in table] == [(5, {"name": "Łódź"}), (9, {"name": None})]
+    feedback = QgsFeedback()
+    feedback.cancel()
+    with pytest.raises(CancelledError):
+        apply([layer], outputs=Outputs(tmp_path / "cancelled.gpkg"), feedback=feedback)
+    assert not (tmp_path / "cancelled.gpkg").exists()
+    for change, undo in (
+        (layer.startEditing, layer.rollBack),
+        (lambda: layer.setSubsetString("fid = 5"), lambda: layer.setSubsetString("")),
+        (lambda: layer.addExpressionField("1", new_field("one", float)), lambda: None),
+    ):
+        change()
+        assert way() is not PackageCopy
+        undo()
