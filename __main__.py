@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -55,6 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a pipe gets UTF-8, whatever the system's code page
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    warnings.filterwarnings("ignore", ".*UseExceptions", FutureWarning)  # we cope with either way
     given = _parser().parse_args(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no partial file stays
     try:
@@ -156,9 +158,9 @@ def _apply_in_qgis(
 
 
 def _export(given: Namespace) -> None:
-    text, warnings = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
+    text, remarks = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
     sys.stdout.write(text)
-    _warn(warnings)
+    _warn(remarks)
 
 
 def _say(lines: Iterable[str]) -> None:
@@ -166,8 +168,8 @@ def _say(lines: Iterable[str]) -> None:
         print(printable(line), file=sys.stderr)
 
 
-def _warn(warnings: Iterable[str]) -> None:
-    _say(tr("Warning: {warning}", warning=warning) for warning in warnings)
+def _warn(texts: Iterable[str]) -> None:
+    _say(tr("Warning: {warning}", warning=text) for text in texts)
 
 
 @contextmanager

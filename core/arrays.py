@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,14 +17,14 @@ def read_only(array: np.ndarray) -> np.ndarray:
     return array
 
 
-def as_numbers(values: Any, name: str) -> np.ndarray:
+def as_numbers(values: Any, name: str, order: Literal["K", "F"] = "K") -> np.ndarray:
     """A read-only copy in floats. Masked entries become NaN."""
     try:
         if np.iscomplexobj(values):
             raise TypeError
         if np.ma.isMaskedArray(values):
             values = values.astype(float).filled(np.nan)
-        return read_only(np.array(values, dtype=float))
+        return read_only(np.array(values, dtype=float, order=order))
     except (TypeError, ValueError, OverflowError):
         raise CoordfitError(
             tr("{name} must hold real numbers only, in rows of equal length.", name=name)

@@ -86,4 +86,4 @@ def fit_points(points: ControlPoints, settings: Settings) -> Fit:
         return snoop(points, settings)
     if settings.outliers == "robust":
         return robust_fit(points, settings)
-    return Fit.of(points, settings, points.roles == "control")
+    return Fit.of(points, settings, points.is_control)

@@ -40,6 +40,11 @@ class ControlPoints:
     def dimension(self) -> int:
         return int(self.source.shape[1])
 
+    @property
+    def is_control(self) -> np.ndarray:
+        alike = self.roles.strides == (0,)  # one role for all: spare a million comparisons of text
+        return np.full(len(self), self.roles[0] == "control") if alike else self.roles == "control"
+
     def covariance(self) -> Covariance:
         covariance = self.precision.covariance(len(self), self.dimension)
         return covariance.scaled(~self.held, ~self.held) if self.held.any() else covariance
@@ -62,7 +67,8 @@ def control_points(
     target_covariance: Any = None,
     covariance: Any = None,
 ) -> ControlPoints:
-    source, target = as_numbers(source, "source"), as_numbers(target, "target")
+    # Axis by axis in memory, as the solver reads them.
+    source, target = as_numbers(source, "source", "F"), as_numbers(target, "target", "F")
     if not source.size and not target.size:
         raise CoordfitError(tr("There are no points. Give some that are known in both systems."))
     if source.shape != target.shape or source.shape[1:] not in ((2,), (3,)):

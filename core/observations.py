@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -36,7 +37,8 @@ class Frame:
         return cls(coordinates.mean(axis=1), unit, float(EPSILON * max(size / unit, 1.0)))
 
     def enter(self, coordinates: np.ndarray) -> np.ndarray:
-        return (coordinates - self.origin[:, None]) / self.unit
+        centred = coordinates - self.origin[:, None]
+        return np.multiply(centred, 1 / self.unit, out=centred)
 
 
 @dataclass(frozen=True)
@@ -174,11 +176,11 @@ class Observations:
         if len(self) < _MANY or not isinstance(weights, BlockWeights) or len(weights.held_points):
             return None
         levers = np.vstack([self.source + adjusted.source_correction, self.unit])
-        inverse = np.einsum("rin,rjn->ijn", weights.whitener, weights.whitener)
-        products = (
-            inverse.reshape(d * d, -1) @ (levers[:, None] * levers).reshape((d + 1) ** 2, -1).T
-        )
-        normal = products.reshape(d, d, d + 1, d + 1).swapaxes(1, 2).reshape(d * d + d, -1)
+        # Both factors of N = Σ W⁻¹ ⊗ llᵀ are symmetric, so half of each will do.
+        inverse, inverse_places = _half_gram(weights.whitener)
+        squares, square_places = _half_gram(levers[None])
+        sums = (inverse @ squares.T)[inverse_places[:, None, :, None], square_places[:, None]]
+        normal = sums.reshape(d * d + d, -1)
         pull = (adjusted.multipliers @ levers.T).reshape(-1, 1)
         objective = np.vdot(adjusted.multipliers, adjusted.misclosure)
         by_rows = np.arange(d * d + d).reshape(d, d + 1)
@@ -198,6 +200,17 @@ class Observations:
         extra = extra.reshape(u, -1)
         mixed = whitened @ extra.T
         return mixed + mixed.T + extra @ extra.T - lever.reshape(u, -1) @ source.reshape(u, -1).T
+
+
+def _half_gram(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The upper triangle of each point's XᵀX, from (k, m, n); and where its (m, m) entries are."""
+    size = rows.shape[1]
+    pairs = list(combinations_with_replacement(range(size), 2))
+    products, places = np.empty((len(pairs), rows.shape[2])), np.empty((size, size), dtype=int)
+    for place, (i, j) in enumerate(pairs):
+        np.einsum("kn,kn->n", rows[:, i], rows[:, j], out=products[place])
+        places[i, j] = places[j, i] = place
+    return products, places
 
 
 def _sound_root(sums: np.ndarray) -> np.ndarray | None:

@@ -12,6 +12,7 @@ from .distributions import chi2_quantile, chi2_tail, f_tail, non_centrality
 from .observations import Observations
 from .solver import Solution
 from .transformation import design
+from .weights import BlockWeights
 
 _POWER = 0.8
 _UNSEEN = 1e-9  # a share of an error this small is rounding
@@ -156,9 +157,10 @@ def _unused_points(
     reduced, variance = everything.covariance.given_others(solution.matrix, used, columns)
     blunder, moves = reduced[0].T, reduced[1:]
     variance = variance + np.einsum("kin,kjn->nij", moves, moves)
-    inverse, shares = _invert(variance, np.einsum("nii->ni", variance))
+    weights = BlockWeights.of(np.ascontiguousarray(variance.transpose(1, 2, 0)), len(variance))
+    inverse = weights.diagonal_blocks()
     drop = np.einsum("ni,nij,nj->n", blunder, inverse, blunder)
-    freedom, least = (shares > _UNSEEN).sum(axis=1), np.linalg.eigvalsh(inverse)[:, 0]
+    freedom, least = weights.ranks, np.linalg.eigvalsh(inverse)[:, 0]
     nothing = np.zeros(len(drop))
     return blunder, drop, freedom, least, nothing, nothing, -misclosure[:, ~used].T
 

@@ -85,7 +85,7 @@ class Fit:
     @property
     def rejected(self) -> np.ndarray:
         """(n,) booleans: the control points that `outliers` left out."""
-        return read_only((self.points.roles == "control") & ~self.used)
+        return read_only(self.points.is_control & ~self.used)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -183,7 +183,7 @@ class Fit:
 
     @cached_property
     def point_tests(self) -> PointTests:
-        level = level_per_test(self.settings.alpha, int((self.points.roles == "control").sum()))
+        level = level_per_test(self.settings.alpha, int(self.points.is_control.sum()))
         estimated = np.nan if self.sigma0 is None else self.sigma0
         sigma = 1.0 if self.points.precision.given else estimated
         return reliability.point_tests(self.adjustment, level, sigma)

@@ -28,7 +28,7 @@ _LOOSEST_LEVEL = 0.001
 
 def robust_fit(points: ControlPoints, settings: Settings) -> Fit:
     model = settings.model_in(points.dimension)
-    control = points.roles == "control"
+    control = points.is_control
     if control.sum() <= subset_size(model) + 2:  # no majority could outvote anything
         return snoop(points, settings)
     generator = np.random.default_rng(_SEED)
@@ -90,7 +90,7 @@ def _m_estimate(
 
 def _settle(fit: Fit, protected: np.ndarray) -> Fit:
     """Test all points against the fit and refit to those that pass, until nothing changes."""
-    control = fit.points.roles == "control"
+    control = fit.points.is_control
     tried = {fit.used.tobytes()}
     with suppress(CoordfitError):
         for _ in range(_MOST_ROUNDS):

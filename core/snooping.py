@@ -10,7 +10,7 @@ from .result import Fit
 
 
 def snoop(points: ControlPoints, settings: Settings) -> Fit:
-    fit = Fit.of(points, settings, points.roles == "control")
+    fit = Fit.of(points, settings, points.is_control)
     while True:
         tests = fit.point_tests
         suspects = tests.worst_first(tests.suspect & fit.used & ~points.trusted & ~fit.held)

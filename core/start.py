@@ -60,7 +60,9 @@ def rough_weights(observations: Observations, scale: float) -> np.ndarray:
 
 
 def weighted_moments(observations: Observations) -> Moments:
-    scale = float(Moments.of(observations, np.ones(len(observations))).scale)
+    spreads = np.hsplit(observations.scatter_root[1:, 1:], 2)
+    source, target = (float(np.linalg.norm(spread)) for spread in spreads)
+    scale = target / source if source and target else 1.0
     return Moments.of(observations, rough_weights(observations, scale))
 
 

@@ -14,7 +14,8 @@ _LOOKALIKES = str.maketrans(
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<group>[ '{grouping}])\d{{3}}(?:(?P=group)\d{{3}})*"
-    mantissa = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    # "4." is a number, but the comma in "4, 5" separates.
+    mantissa = rf"(?:{grouped}|\d+)(?:[{decimal}]\d+|\.(?<=[{decimal}]))?|[{decimal}]\d+"
     return re.compile(rf"[-+]?(?:{mantissa})(?:[eE][-+]?\d+)?", re.ASCII)
 
 

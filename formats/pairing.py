@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from unicodedata import normalize
 
 import numpy as np
 
@@ -100,7 +101,8 @@ def paired_job(source: PointList, target: PointList, joint: np.ndarray | None = 
 
 def _usable(points: PointList) -> tuple[dict[str, int], dict[int, str]]:
     """The usable rows by id, and why the others are not."""
-    keys = points.ids or [str(row + 1) for row in range(len(points.coordinates))]
+    names = points.ids or [str(row + 1) for row in range(len(points.coordinates))]
+    keys = [normalize("NFC", name) for name in names]  # macOS may store ü as two characters
     counts, rows, rest = Counter(keys), {}, dict(points.faults)
     for row, key in enumerate(keys):
         if not key:

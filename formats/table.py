@@ -23,6 +23,9 @@ WHITESPACE = " "
 _SNIFFED_LINES = 200
 _COMMENT = re.compile(r"\s*(#|//)")
 _BLANK = re.compile(r'[\s,;|"\x1a]*$|\s*"?sep=.?"?\s*$')
+_LINES_IN_A_CELL = 20
+_OPENS_A_CELL = re.compile(r'(^|[,;\t|])"(?:[^"]|"")*$')
+_CLOSES_A_CELL = re.compile(r'(?:[^",;\t|]|""|[,;] )*"($|[,;\t|])')
 _PLAIN = re.compile(r"[-+.0-9eE]*")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t\n]+)')
 
@@ -111,7 +114,7 @@ class Table:
 
 def open_table(path: Path) -> Table:
     encoding = text_encoding(path)
-    lines = enumerate(text_lines(path, encoding), 1)
+    lines = _records(enumerate(text_lines(path, encoding), 1))
     filled = ((number, line) for number, line in lines if not _BLANK.match(line))
     head = list(islice(filled, _SNIFFED_LINES))
     table = Table(
@@ -124,6 +127,23 @@ def open_table(path: Path) -> Table:
         table.notes.append(tr("{name} is not UTF-8, and was read as Windows-1252.", name=path.name))
     table.rows = _rows(table, chain(head, filled))
     return split_head(table)
+
+
+def _records(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A spreadsheet's cell may hold line breaks, within its quotes."""
+    for number, line in lines:
+        parts = [(number, line)]
+        if line.count('"') % 2 and _OPENS_A_CELL.search(line) and not _COMMENT.match(line):
+            for part in islice(lines, _LINES_IN_A_CELL):
+                parts.append(part)
+                if part[1].count('"') % 2:
+                    parts = (
+                        [(number, "".join(text for _, text in parts))]
+                        if _CLOSES_A_CELL.match(part[1])
+                        else parts
+                    )
+                    break
+        yield from parts
 
 
 def split_head(table: Table) -> Table:

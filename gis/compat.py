@@ -57,6 +57,9 @@ LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 
 
+FIELD_NAMES = "Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields"  # of parameterAs…
+
+
 def new_field(name: str, kind: type[float] | type[str]) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = QtCore.QMetaType.Type

@@ -95,7 +95,9 @@ class OverlayGroup:
         node = group.insertLayer(min(position, len(group.children())), layer)
         node.setItemVisibilityChecked(shown)
         node.setExpanded(key != _RASTER)
-        group.setExpanded(True)
+        if len(group.children()) == 1:  # the view took no notice while it was empty
+            group.setExpanded(False)
+            group.setExpanded(True)
 
     def remove(self, *keys: str) -> None:
         ids = {key: layer.id() for key, layer in self._layers().items() if key in keys}

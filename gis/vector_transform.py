@@ -123,14 +123,10 @@ class TransformedFeatures:
         for count, feature in enumerate(self._input.read(), 1):
             if count % _BATCH == 0:
                 self._progress.report(0)
-            if feature.hasGeometry():
-                geometry = feature.geometry()
+            geometry = feature.geometry()
+            if not geometry.isEmpty():  # an empty one may have lost its Z on the way in
                 types.add(geometry.wkbType())
-                flat = flat or (
-                    self._mapping.needs_z
-                    and not geometry.constGet().is3D()
-                    and not geometry.isEmpty()
-                )
+                flat = flat or (self._mapping.needs_z and not geometry.constGet().is3D())
             if fid_index >= 0 and type(fid := plain(feature[fid_index])) is int and fid >= 0:
                 fids.add(fid)
         if flat:

@@ -19,6 +19,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         scenario = f"{Path(__file__).resolve()}:pose"
         errors = play(
-            scenario, Path(folder), screen="1500x820", COORDFIT_SCREENSHOTS=str(root / "docs")
+            scenario, Path(folder), screen="1640x820", COORDFIT_SCREENSHOTS=str(root / "docs")
         )
     sys.exit("\n".join(errors) or None)

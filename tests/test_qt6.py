@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from qgis import core, gui
+
 ROOT = Path(__file__).parents[1]
 # QGIS's own qgis.PyQt keeps QAction in QtWidgets; the two types are used before QGIS 3.38 only.
 ELSEWHERE = {"QtWidgets.QAction", "QtCore.QVariant.Double", "QtCore.QVariant.String"}
@@ -71,4 +73,6 @@ def test_every_qt_name_is_in_pyqt6():
         for n in ast.walk(t)
         if isinstance(n, ast.Call) and isinstance(n.func, ast.Attribute)
     }
-    assert not calls & (in_qt5 - in_qt6)
+    classes = [c for module in (core, gui) for c in vars(module).values() if isinstance(c, type)]
+    gone = in_qt5 - in_qt6 - {name for c in classes for name in vars(c)}
+    assert not {name for name in calls & gone if name[0].islower()}  # GDAL's are not

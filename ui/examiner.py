@@ -29,6 +29,10 @@ class Examiner(QObject):
         self._wanted = result
         self._timer.start(_PAUSE)
 
+    @property
+    def is_busy(self) -> bool:
+        return self._wanted is not None
+
     def close(self) -> None:
         if self._task:
             self._task.abandon()
@@ -43,7 +47,9 @@ class Examiner(QObject):
             self._task = None
             if self._wanted is not result:
                 self._start()
-            elif failure is None:
+                return
+            self._wanted = None
+            if failure is None:
                 self.examined.emit(found[0])
             elif not result.is_complete:
                 cancelled = tr("The local distortion was cancelled. Untick it, or fit again.")

@@ -17,6 +17,7 @@ class HelpWindow(QDialog):
         self.setWindowTitle(tr("Coordfit manual"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser = QTextBrowser()
+        browser.document().setDocumentMargin(12)
         browser.setSource(QUrl.fromLocalFile(str(ROOT / "docs" / "index.md")))
         buttons = row(
             button(tr("Back"), browser.backward),

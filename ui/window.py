@@ -96,10 +96,8 @@ class Windows(QObject):
         self.show_dialog()
         self._dialog.fit()
         self.workspace.set_source_layer(sample.plan)
-        corner = self._iface.mainWindow().geometry().bottomLeft()  # clear of the fit
-        self._dialog.move(
-            corner.x(), max(corner.y() - self._dialog.frameGeometry().height() - 40, 0)
-        )
+        window = self._iface.mainWindow().geometry()
+        self._dialog.move(window.left(), window.center().y())  # clear of the fit
 
     def close(self) -> None:
         for task in self._tasks:

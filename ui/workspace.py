@@ -132,20 +132,16 @@ class Workspace(QObject):
     def _adopt(self, job: Job | None) -> None:
         if not (job and self.job and len(job.points) == len(self.job.points)):
             self.selection = []
-        self.job, result, later = job, None, None
-        try:
-            if job is not None:
-                self.settings, self.local = job.settings, job.local
-                result = job.fitted()
-                if len(job.points) <= _EXAMINED_AT_ONCE or job.points.dimension == 3:
-                    result = result.examined()
-                else:
-                    later = result
-        except CoordfitError as refusal:
-            self._show(None, str(refusal))
-        else:
-            self._show(result)
-        self.examiner.examine(later)
+        self.job, result, refusal, later = job, None, "", False
+        if job is not None:
+            self.settings, self.local = job.settings, job.local
+            later = len(job.points) > _EXAMINED_AT_ONCE and job.points.dimension == 2
+            try:
+                result = job.fitted() if later else job.fitted().examined()
+            except CoordfitError as error:
+                refusal = str(error)
+        self.examiner.examine(result if later else None)
+        self._show(result, refusal)
 
     def _show(self, result: Result | None, refusal: str = "") -> None:
         self.result, self.refusal = result, refusal

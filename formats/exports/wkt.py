@@ -64,6 +64,13 @@ def _derived(
         for (key, code), value in zip(_PARAMETER_CODES.items(), np.c_[shift, matrix].flat)
     ]
     kept = {key: own[key] for key in ("type", "base_crs", "conversion")}
+    for parameter in kept["conversion"].get(
+        "parameters", []
+    ):  # PROJ infers the axes' unit from them
+        if isinstance(parameter["unit"], dict) and parameter["unit"]["type"] == "LinearUnit":
+            parameter.update(
+                value=parameter["value"] * parameter["unit"]["conversion_factor"], unit="metre"
+            )
     # Under its own name, a newer PROJ would look the axes up and an older one would not.
     kept["name"] = f"{own['name']}, east and north in metres"
     derived = {

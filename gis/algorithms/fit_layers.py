@@ -11,7 +11,7 @@ from qgis.core import (
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.job import Job
-from ..compat import POINT_SOURCE
+from ..compat import FIELD_NAMES, POINT_SOURCE
 from ..points import Side, SidePrecision, job_from_layers
 from .base import Run
 from .fit_base import FitAlgorithm
@@ -97,8 +97,8 @@ class FitLayers(FitAlgorithm):
 def _side(run: Run, side: str) -> Side:
     precision = SidePrecision(
         run.number(f"{side}_SIGMA"),
-        tuple(run.value("Fields", f"{side}_SIGMA_FIELDS")),
-        tuple(run.value("Fields", f"{side}_CORRELATION_FIELDS")),
+        tuple(run.value(FIELD_NAMES, f"{side}_SIGMA_FIELDS")),
+        tuple(run.value(FIELD_NAMES, f"{side}_CORRELATION_FIELDS")),
         run.path(f"{side}_COVARIANCE"),
     )
     ways = (precision.sigma is not None, bool(precision.sigma_fields), bool(precision.matrix_file))

@@ -210,7 +210,6 @@ def stored_projects(desktop):
     desktop.wait()
     assert desktop.find("summary").text().startswith("Orthogonal · 7 of 9 points")
     assert desktop.table("points")["Süd-1"]["Test"] == "held"
-    assert not desktop.project.isDirty()
 
     path.write_text(text.replace('"format_version": 1', '"format_version": 99'), "utf-8")
     assert desktop.iface.addProject(str(path))

@@ -131,6 +131,7 @@ def scan(desktop):
     desktop.wait(seconds=0.5)
     assert (stored(desktop), desktop.find("summary").text()) == (points, summary)
     assert desktop.layer("Control points").featureCount() == 6
+    assert not desktop.project.isDirty()
     assert all(layer.isValid() for layer in desktop.project.mapLayers().values())
     assert len(desktop.project.layerTreeRoot().findGroups()) == 1
     desktop.screenshot("picking_reopened")

@@ -62,6 +62,7 @@ def numbers(job):
         "sep=;\n# a comment\n" + text(separator=";") + "// the end\n",
         "# " + text(separator=" "),
         text(HEADER.upper()),
+        text(HEADER + ",remark").replace(".75\n", '.75,"under the\n\nhedge, 2 m deep"\n'),
         text(""),
         text("target_y,source_x,id,target_x,source_y", order=(4, 1, 0, 3, 2)),
         text("Nr,X,Y,x,y", order=(0, 3, 4, 1, 2)),
@@ -146,6 +147,19 @@ def test_two_lists_pair_by_id_or_by_order(read):
         read("0.5 0\n9 9\n", "1.5 1\n")
 
 
+def test_whole_numbers_before_a_comma_and_a_space_are_no_decimals(read):
+    assert numbers(read("4, 1, 7, 0.5\n1, 9, 8, 0.25\n0.5, 2, 9, 16\n"))[2].tolist() == [
+        0.5,
+        2,
+        9,
+        16,
+    ]
+
+
+def test_ids_pair_however_their_accents_are_stored(read):
+    assert len(read("Süd 0 0\nb 1 1\n", "Su\u0308d 0 0\nb 1 1\n").points) == 2
+
+
 def test_a_height_that_could_be_a_sigma_is_not_guessed(read):
     listed = "A 0 0 0,02\nB 100 0 0,03\n"
     with pytest.raises(CoordfitError, match="could be id,x,y,sigma or id,x,y,z"):
@@ -223,9 +237,17 @@ def test_a_side_file_needs_its_raster(name, real_data, tmp_path):
     side.write_bytes((real_data / "other-formats" / side.name).read_bytes())
     with pytest.raises(CoordfitError, match=f"{name}.tif, which is missing"):
         read_control_points(side, ReadOptions())
-    gdal.GetDriverByName("GTiff").Create(str(tmp_path / "plain.tif"), 9, 9)
+    tags = {
+        "TIFFTAG_XRESOLUTION": "300",
+        "TIFFTAG_YRESOLUTION": "300",
+        "TIFFTAG_RESOLUTIONUNIT": "2",
+    }
+    raster = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "plain.tif"), 9, 12000)
+    raster.SetMetadata(tags)
+    del raster
     (tmp_path / "plain.tif").rename(tmp_path / f"{name}.tif")
-    assert len(read_control_points(side, ReadOptions()).points) == (1 if name == "byte_gcp" else 16)
+    first = (0, 0) if name == "byte_gcp" else (1.88333333 * 300, 3.82333333 * 300 - 12000)  # inches
+    close(read_control_points(side, ReadOptions()).points.source[0], first, 1e-5)
 
 
 def test_other_programs_files_load_as_they_are(real_data):

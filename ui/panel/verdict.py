@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core.editing import with_role
 from ...core.text import tr
-from ...formats.report.verdict import findings, pattern, summary
+from ...formats.report.verdict import Finding, findings, pattern, summary
 from ..widgets import Text, button, column, row
 from ..workspace import Workspace
 
@@ -48,14 +48,7 @@ class Verdict(QWidget):
     def _redraw(self) -> None:
         measures, refusal = self._workspace.measures, self._workspace.refusal
         found = pattern(measures) if measures else None
-        waiting = (
-            ""
-            if measures is None or measures.result.is_complete
-            else tr("Estimating the local distortion…")
-        )
-        self._pattern.setText(found.text if found and found.alarming else waiting)
-        self._pattern.setVisible(bool(self._pattern.text()))
-        self._model_it.setVisible(bool(found and found.alarming))
+        self._show_pattern(found)
         if measures:
             first, *others = (each for each in findings(measures) if each != found)
             self._point, notes = (
@@ -81,6 +74,18 @@ class Verdict(QWidget):
             link = tr("{count} notes", count=len(notes)) if len(notes) > 1 else tr("Notes")
             first_note = escape(shorten(notes[0], _LONGEST_WARNING, placeholder=" …"))
             self._warning.setText(f'{first_note} <a href="notes">{link}</a>')
+
+    def _show_pattern(self, found: Finding | None) -> None:
+        result, busy = self._workspace.result, self._workspace.examiner.is_busy
+        self._pattern.setEnabled(not busy)
+        if result and not result.is_complete:
+            self._pattern.setText(tr("Estimating the local distortion…"))
+        elif busy and not self._model_it.isHidden():
+            return  # greyed until the new figures come, so that the table does not jump
+        else:
+            self._pattern.setText(found.text if found and found.alarming else "")
+        self._pattern.setVisible(bool(self._pattern.text()))
+        self._model_it.setVisible(bool(found and found.alarming))
 
     def _zoom_to_point(self) -> None:
         if self._point is not None:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from exported import MICROMETRE, gap, in_degrees, survey, way
+from exported import MICROMETRE, gap, in_degrees, saved, survey, way
+from scenes import SQUARE, t1
 
 from coordfit.formats.exports import export
 
@@ -63,3 +64,11 @@ def test_postgis_reproduces_our_coordinates(fit, srid, inverse, query):
     assert (
         gap(found[:, 1 : 1 + end.shape[1]], end, srid in (4326, 4314) and not inverse) < MICROMETRE
     )
+
+
+def test_the_manuals_example_transforms_a_table(query):
+    page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text("utf-8")
+    sql = page.split("```sql")[1].split("```")[0]
+    query("CREATE TABLE parcels AS SELECT 1 AS id, ST_MakePoint(10, 20) AS geom")
+    query(sql.replace(":moved", export(saved(SQUARE, t1(SQUARE)), "postgis").text))
+    assert query("SELECT ST_AsText(geom, 6) FROM parcels_moved") == "POINT(499960 6000020)\n"
