@@ -17,7 +17,7 @@ from ..core.local.transformation import LocalTransformation
 from ..core.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
-from .crs import crs_title, is_geographic, projected_crs_for
+from .crs import crs_title, is_geographic, projected_crs_for, unit_symbol
 from .datum import geocentric_points
 from .mapping import Mapping
 from .systems import Systems
@@ -88,6 +88,18 @@ class Job:
                 )
             )
         return replace(self, points=replace(self.points, target=targets), systems=systems)
+
+    def with_target_crs(self, crs: str) -> Job:
+        """Targets that have no CRS are given it; others are reprojected."""
+        if self.systems.geocentric:
+            raise CoordfitError(tr("A geocentric fit keeps its CRSs. Bring the points again."))
+        own, targets = self.systems.target_crs, self.systems.from_fit_crs(self.points.target)
+        if own is not None:
+            targets = replace(self.systems, working_crs=crs).to_fit_crs(targets)
+        systems = replace(self.systems, target_crs=crs, working_crs=None)
+        return replace(
+            self, points=replace(self.points, target=targets), systems=systems
+        ).prepared()
 
     def in_one_plane(self) -> Job:
         """For links drawn in degrees: both of their ends in the UTM zone."""
@@ -190,12 +202,25 @@ class Result:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         local = self.local.warnings if self.local else ()
-        return (*self.fit.warnings, *local, *_crs_warnings(self.job.systems), *self.job.notes)
+        return (*self.fit.warnings, *local, *_crs_warnings(self.job), *self.job.notes)
 
 
-def _crs_warnings(systems: Systems) -> list[str]:
-    warnings = []
-    unequal = tr("A degree east is shorter than a degree north, so only an affine fit can suit.")
+def _crs_warnings(job: Job) -> list[str]:
+    systems, warnings = job.systems, []
+    units = {unit_symbol(crs) for crs in (systems.source_crs, systems.fit_crs)}
+    if (
+        job.settings.model == "rigid"
+        and job.settings.scale is None
+        and len(units) == 2
+        and all(units)
+    ):
+        warnings.append(
+            tr(
+                "The two sides have different units, yet a rigid fit holds the scale at 1. Give "
+                "the known scale."
+            )
+        )
+    unequal = tr("Only an affine fit can suit: a degree east is shorter than one north.")
     if is_geographic(systems.fit_crs):
         warnings.append(tr("The fit was made in degrees.") + " " + unequal)
     elif systems.working_crs and is_geographic(systems.target_crs):
@@ -207,5 +232,5 @@ def _crs_warnings(systems: Systems) -> list[str]:
             )
         )
     if is_geographic(systems.source_crs) and not systems.geocentric:
-        warnings.append(tr("The source's CRS is in degrees, taken as they stand.") + " " + unequal)
+        warnings.append(tr("The source is in degrees, taken as they stand.") + " " + unequal)
     return warnings

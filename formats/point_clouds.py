@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import importlib
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -54,6 +55,8 @@ def transform_point_cloud(
     # The header's bounds may be stale, so a first pass finds the true ones.
     ends = [end for _, points in moved(0.0) for end in (points.min(axis=0), points.max(axis=0))]
     header = _with_crs(laspy, old, mapping.to_crs)
+    if mapping.dimension == 2 and re.search(r"VERT_?C", _declared_crs(old) or ""):
+        notices.append(tr("The heights are unchanged, but their vertical CRS is no longer stated."))
     if ends:
         first = next(_chunks(laspy, source))
         place = np.array([first.x[0], first.y[0], first.z[0]])

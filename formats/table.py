@@ -173,7 +173,8 @@ def _rows(table: Table, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
             yield row
             continue
         table.comments.append(row)
-        if count_numbers(row.cells) >= max(2, len(row.cells) - 1):
+        like_a_point = len(row.cells) - 1 if line[comment.end() :].startswith(" ") else 0
+        if count_numbers(row.cells) >= max(2, like_a_point):
             numeric_comments.append(number)
     if numeric_comments:  # an id may start with '#'
         table.notes.append(

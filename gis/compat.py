@@ -57,6 +57,7 @@ LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 
 
+SAVE_STYLE = "saveStyleToDatabase" + "V2" * hasattr(core.QgsVectorLayer, "saveStyleToDatabaseV2")
 FIELD_NAMES = "Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields"  # of parameterAs…
 
 

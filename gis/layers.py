@@ -22,7 +22,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from .compat import UNKNOWN_TYPE
+from .compat import SAVE_STYLE, UNKNOWN_TYPE
 from .vector_files import Destination
 
 
@@ -46,7 +46,7 @@ def set_style(layer: QgsMapLayer, style: str) -> None:
 def store_style(layer: QgsVectorLayer, destination: Destination) -> None:
     """As the file's default, so that it also shows in other projects."""
     if destination.is_geopackage:
-        layer.saveStyleToDatabase(destination.layer_name, "", True, "")
+        getattr(layer, SAVE_STYLE)(destination.layer_name, "", True, "")
     else:
         layer.saveNamedStyle(str(destination.path.with_suffix(".qml")))
 

@@ -28,6 +28,7 @@ from .raster_layers import copy_look, raster_layer
 from .vector_files import Destination, write_files
 
 _MARK = "coordfit/overlay"
+_OWN_ID = "coordfit/overlay_id"
 _RASTER = "raster"
 _PREVIEW_FILE = "coordfit_preview.vrt"
 
@@ -66,8 +67,9 @@ class OverlayGroup:
 
     def show_raster(self, source: QgsRasterLayer, mapping: Mapping, title: str) -> None:
         """Below all else. Its VRT is attached to the project, so that it never goes missing."""
-        files = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
-        path = files[0] if files else self._project.createAttachedFile(_PREVIEW_FILE)
+        # A new file each time: on closing the old one, GDAL writes it back.
+        earlier = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
+        path = self._project.createAttachedFile(_PREVIEW_FILE)
         crs, layer = write_raster_preview(source, mapping, Path(path)), self.layer(_RASTER)
         opacity = 0.8 if layer is None or not layer.isValid() else layer.opacity()
         if layer is None:
@@ -76,6 +78,8 @@ class OverlayGroup:
         else:
             layer.setDataSource(path, title, "gdal", QgsDataProvider.ProviderOptions(), True)
             layer.setCrs(qgis_crs(crs))
+        for file in earlier:
+            self._project.removeAttachedFile(file)
         copy_look(source, layer)
         layer.setOpacity(opacity)
         layer.setBlendMode(
@@ -156,10 +160,12 @@ def save_overlays(overlays: Sequence[Overlay], path: Path) -> None:
 
 def mark_as_overlay(layer: QgsMapLayer, key: str) -> None:
     layer.setCustomProperty(_MARK, key)
+    layer.setCustomProperty(_OWN_ID, layer.id())
 
 
 def is_overlay(layer: QgsMapLayer) -> bool:
-    return bool(layer.customProperty(_MARK))
+    """A duplicate has the marks too, but is the user's own."""
+    return bool(layer.customProperty(_OWN_ID) == layer.id())
 
 
 def add_below_overlays(project: QgsProject, layers: Sequence[QgsMapLayer]) -> None:

@@ -37,6 +37,8 @@ def add_source(path: Path) -> QgsMapLayer:
     for layer in layers:
         layer.setName(path.stem if len(layers) == 1 else f"{path.stem} {layers.index(layer) + 1}")
     add_below_overlays(QgsProject.instance(), layers)
+    for layer in layers:  # it would cover the places to click; the preview shows it instead
+        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
     return layers[0]
 
 

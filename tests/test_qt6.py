@@ -74,5 +74,6 @@ def test_every_qt_name_is_in_pyqt6():
         if isinstance(n, ast.Call) and isinstance(n.func, ast.Attribute)
     }
     classes = [c for module in (core, gui) for c in vars(module).values() if isinstance(c, type)]
+    classes.append(int)  # Qt 5's enums inherit from it
     gone = in_qt5 - in_qt6 - {name for c in classes for name in vars(c)}
     assert not {name for name in calls & gone if name[0].islower()}  # GDAL's are not

@@ -51,10 +51,13 @@ class PointDialog(QDialog):
             self._grid.addWidget(QLabel(line), number, 0)
         accept = button(tr("OK"), self._accept)
         accept.setDefault(True)
-        hint = Text(tr("x is the easting or the longitude."))
+        self._hint = Text(tr("x is the easting or the longitude."))
         self.setLayout(
             column(
-                self._grid, hint, self._notice, row(None, accept, button(tr("Cancel"), self.reject))
+                self._grid,
+                self._hint,
+                self._notice,
+                row(None, accept, button(tr("Cancel"), self.reject)),
             )
         )
 
@@ -81,6 +84,12 @@ class PointDialog(QDialog):
         name.setText(str(points.ids[index]))
         dialog._grid.addWidget(QLabel(tr("Id")), 0, 0)
         dialog._grid.addWidget(name, 0, 1)
+        if not points.precision.given:
+            dialog._hint.setText(
+                dialog._hint.text()
+                + " "
+                + tr("If you change σ, the other points keep 1 on both sides.")
+            )
         for side in dialog._edits:
             side[-1].setToolTip(tr("The standard deviation, in the fit's units; 0 for exact"))
         sides = (

@@ -38,6 +38,8 @@ class Windows(QObject):
         super().__init__()
         self._iface, self._bar, main = iface, iface.messageBar(), iface.mainWindow()
         self._tasks: list[Task] = []
+        self._project_number = 0
+        QgsProject.instance().cleared.connect(self._count_projects)
         self.workspace = Workspace(self)
         self._map = MapView(self.workspace, iface.mapCanvas(), self._bar, self)
         self._picker = Picker(self.workspace, iface, self)
@@ -89,6 +91,7 @@ class Windows(QObject):
         if not project.mapLayers():
             project.setCrs(sample.survey.crs())
         add_below_overlays(project, list(sample))
+        self._dialog.reset()
         self._dialog.choose_way("layers")
         self._layers_page.choose(sample.plan_marks, sample.survey)
         for chooser in (self._dialog.precision.source, self._dialog.precision.target):
@@ -109,6 +112,9 @@ class Windows(QObject):
         # At once, not later: until they are gone, they would go on listening to the project.
         for each in (self._dialog, self._panel, self):
             sip.delete(each)
+
+    def _count_projects(self) -> None:
+        self._project_number += 1
 
     def _pick(self, layer: QgsMapLayer, systems: Systems) -> None:
         with showing_refusals(self._bar):
@@ -136,6 +142,7 @@ class Windows(QObject):
         dialog.show()
 
     def _run(self, batch: Batch) -> None:
+        project_number = self._project_number
         # Whatever has the raster open would write its old side file over the new one.
         if batch.writes_world_files:
             self._picker.stop()
@@ -147,6 +154,9 @@ class Windows(QObject):
                 tell(self._bar, tr("Cancelled. Nothing was written."), Qgis.MessageLevel.Info)
             elif failure:
                 refuse(self._bar, failure)
+            elif self._project_number != project_number:
+                done = tr("The earlier project's layers are transformed, and were not added here.")
+                tell_notices(self._bar, done, batch.notices)
             else:
                 with showing_refusals(self._bar):
                     layers = batch.layers()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Optional
 
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
@@ -18,12 +18,14 @@ from ..formats.report.measures import Measures
 from ..formats.report.style import Style
 from .examiner import Examiner
 
+_State = tuple[Optional[Job], str]  # with the id of the source layer
 _UNDO_STEPS = 100
 _EXAMINED_AT_ONCE = 60  # points
 
 
 class Workspace(QObject):
     edited = pyqtSignal()  # what belongs in the project: the job, or the source layer
+    restarted = pyqtSignal()  # what was chosen for earlier work no longer applies
     changed = pyqtSignal()  # the job or the result
     view_changed = pyqtSignal()  # only how they are shown
     selection_changed = pyqtSignal()
@@ -43,8 +45,8 @@ class Workspace(QObject):
         self.selection: list[int] = []
         self.style = Style(QLocale().decimalPoint())
         self.chosen_exaggeration: float | None = None
-        self._past: list[Job | None] = []
-        self._future: list[Job | None] = []
+        self._past: list[_State] = []
+        self._future: list[_State] = []
 
     @property
     def measures(self) -> Measures | None:
@@ -74,13 +76,16 @@ class Workspace(QObject):
     def can_redo(self) -> bool:
         return bool(self._future)
 
-    def set_job(self, job: Job | None) -> None:
-        self._past, self._future = [*self._past[-_UNDO_STEPS:], self.job], []
-        self._edit(job)
+    def set_job(self, job: Job | None, source_layer_id: str | None = None) -> None:
+        """The source layer stays, unless another is given; "" for none."""
+        self._past, self._future = [*self._past[-_UNDO_STEPS:], self._state], []
+        self._edit(job, self.source_layer_id if source_layer_id is None else source_layer_id)
 
     def start_afresh(self, job: Job | None, source_layer_id: str = "") -> None:
         """For another project: what went before cannot be undone into it."""
         self._past, self._future, self.source_layer_id = [], [], source_layer_id
+        self.settings, self.local, self.chosen_exaggeration = Settings(), "none", None
+        self.restarted.emit()
         self._adopt(job)
 
     def set_source_layer(self, layer: QgsMapLayer | None) -> None:
@@ -104,13 +109,13 @@ class Workspace(QObject):
 
     def undo(self) -> None:
         if self._past:
-            self._future.append(self.job)
-            self._edit(self._past.pop())
+            self._future.append(self._state)
+            self._edit(*self._past.pop())
 
     def redo(self) -> None:
         if self._future:
-            self._past.append(self.job)
-            self._edit(self._future.pop())
+            self._past.append(self._state)
+            self._edit(*self._future.pop())
 
     def select(self, rows: Sequence[int]) -> None:
         if sorted(rows) != self.selection:
@@ -125,7 +130,12 @@ class Workspace(QObject):
         self.chosen_exaggeration = factor
         self.view_changed.emit()
 
-    def _edit(self, job: Job | None) -> None:
+    @property
+    def _state(self) -> _State:
+        return self.job, self.source_layer_id
+
+    def _edit(self, job: Job | None, source_layer_id: str) -> None:
+        self.source_layer_id = source_layer_id
         self._adopt(job)
         self.edited.emit()
 

@@ -60,7 +60,18 @@ def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
         at = Sites(sites.positions[pins], sites.noise[pins])
         offsets = result.points.target[rows[pins]] - at.positions - local.shifts(at.positions)
         local = replace(local, pins=Pins(at, offsets, sites.spacing))
-    return replace(local, warnings=local.warnings + _folds(local, sites, result, rows))
+    warnings = (*local.warnings, *_rejections(result), *_folds(local, sites, result, rows))
+    return replace(local, warnings=warnings)
+
+
+def _rejections(result: Fit) -> list[str]:
+    text = tr(
+        "The rejected {points} took no part in the local distortion. They were judged against the "
+        "global fit, and may mark the very places where the map bends most: put back those that "
+        "are right.",
+        points=result.points.name(result.rejected),
+    )
+    return [text] if result.rejected.any() else []
 
 
 def _require_suitable(result: Fit) -> None:

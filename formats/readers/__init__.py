@@ -41,6 +41,10 @@ def read_control_points(path: Path, options: ReadOptions, target_path: Path | No
         if isinstance(opened, Job) or isinstance(target, Job):
             raise CoordfitError(tr("One of the two files holds pairs already. Give it alone."))
         job = read_lists(opened.sheet, target.sheet, options)
+        header = None if options.columns else opened.sheet.header
+        of_an_image = bool(header and header.is_in_pixels)
+        if of_an_image and job.points.source[:, 1].min() >= 0:
+            job = with_rows_downward(job)
         declared = [each.crs or _named_crs(each.sheet, "") for each in (opened, target)]
     elif isinstance(opened, Job):
         job, declared = opened, [opened.systems.source_crs, opened.systems.target_crs]

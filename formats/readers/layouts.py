@@ -14,7 +14,10 @@ _PAIRS = (
     "source_x source_y target_x target_y",
     "source_x source_y source_z target_x target_y target_z",
 )
-PAIR_LAYOUTS = (*_PAIRS, *(f"{layout} enable" for layout in _PAIRS))
+PAIR_LAYOUTS = (
+    *_PAIRS,
+    *(f"{layout} {last}" for last in ("enable", "target_sigma") for layout in _PAIRS),
+)
 LIST_LAYOUTS = (
     *("x y", "x y sigma", "x y sigma_x sigma_y", "x y" + 3 * " covariance"),
     *("x y z", "x y z sigma", "x y z sigma_x sigma_y sigma_z", "x y z" + 6 * " covariance"),
@@ -73,13 +76,12 @@ def _allows(values: np.ndarray, layout: Sequence[str]) -> bool:
     values = values[np.isfinite(values).all(axis=1)]
     if not len(values):
         return True  # the reading will name the line
-    small = _LARGEST_SIGMA * np.ptp(values[:, :2], axis=0).max()
+    plan = [meaning in ("x", "y", "target_x", "target_y") for meaning in layout]
+    small = _LARGEST_SIGMA * np.ptp(values[:, plan], axis=0).max()
     for column, meaning in zip(values.T, layout):
         if meaning == "enable" and not np.isin(column, (0, 1)).all():
             return False
-        if meaning.startswith("sigma") and not (
-            column.any() and 0 <= column.min() <= column.max() <= small
-        ):
+        if "sigma" in meaning and not (column.any() and 0 <= column.min() <= column.max() <= small):
             return False
         if meaning == "covariance" and np.abs(column).max() > small**2:
             return False

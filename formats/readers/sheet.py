@@ -22,8 +22,8 @@ LIST_MEANINGS = (SKIP, "id", *_OF_A_SIDE, "covariance")
 MOST_ROWS = 2_000_000
 _HEAD = 200
 _STATES = {
-    **dict.fromkeys(("1", "true", "yes", "on"), "control"),
-    **dict.fromkeys(("0", "false", "no"), "off"),
+    **dict.fromkeys(("1", "true", "yes", "y", "on"), "control"),
+    **dict.fromkeys(("0", "false", "no", "n"), "off"),
     **{role: role for role in ROLES},
     "": "control",
 }
@@ -66,10 +66,7 @@ class Sheet:
                 head = [r for r in head if r.line > row.line and r not in titles]
                 return cls(table, titles, names, header, head, chain(head, rest))
         width = sample_values(head[above:]).shape[1]
-        # What is as wide as the points is their header, or else a faulty point.
-        while (
-            above and len(head[above - 1].cells) == width and count_numbers(head[above - 1].cells)
-        ):
+        while above and _is_faulty_point(head[above - 1].cells, width):
             above -= 1
         titles, head = head[:above], head[above:]
         unknown = titles.pop() if titles and len(titles[-1].cells) == width else None
@@ -80,15 +77,29 @@ class Sheet:
         return len(self.names.cells) if self.names else int(sample_values(self.head).shape[1])
 
     def named_meanings(self) -> list[str]:
-        """By the header. A first column that it does not explain may still hold ids."""
+        """By the header. A column that it does not explain may still hold ids."""
         meanings = list(self.header.meanings) if self.header else []
         for column, name in enumerate(self.names.cells if self.names and meanings else []):
             if name.lower() == "status" and {row.cell(column) for row in self.head} <= {"0", "1"}:
                 meanings[column] = "enable" if "source_x" in meanings else SKIP
-        unexplained = meanings[:1] == [SKIP] and "id" not in meanings and self.head
-        if unexplained and len({row.cell(0) for row in self.head}) == len(self.head):
-            meanings[0] = "id" if looks_like_ids(sample_values(self.head)[:, 0]) else SKIP
+        sample = sample_values(self.head).T if self.head else np.zeros((0, 0))
+        for column, (meaning, values) in enumerate(zip(meanings, sample)):
+            # Further right, only text is taken: whole numbers there may be anything.
+            could_be = looks_like_ids(values) and (not column or np.isnan(values).all())
+            distinct = len({row.cell(column) for row in self.head} - {""}) == len(self.head)
+            if meaning == SKIP and "id" not in meanings and could_be and distinct:
+                meanings[column] = "id"
         return meanings
+
+    def doubts(self) -> list[str]:
+        """What the header leaves open, as warnings."""
+        names = self.header.names.values() if self.header else []
+        small = [n.spelling for n in names if n.is_sigma and {"mm", "cm"} & set(n.words)]
+        text = tr(
+            "{names} was taken in the coordinates' own unit. If that differs, convert it.",
+            names=listing(small),
+        )
+        return [text] if small else []
 
     def assigned(
         self, meanings: Sequence[str], allowed: Sequence[str], needed: Sequence[str]
@@ -122,7 +133,8 @@ class Sheet:
         fewest = width if self.table.separator == WHITESPACE and self.meanings[-1] != SKIP else 0
         most = np.inf if self.table.separator == WHITESPACE and self.meanings[-1] == SKIP else width
         for row in rows:
-            if not fewest <= len(row.cells) <= most:
+            remark = self.table.separator == WHITESPACE and not count_numbers(row.cells[width:][:1])
+            if len(row.cells) < fewest or (len(row.cells) > most and not remark):
                 problem = tr(
                     "{found} values, where the table has {width} columns. Correct the line, or "
                     "start it with # to skip it.",
@@ -185,7 +197,7 @@ class Sheet:
         return text
 
     def ambiguity(self, layouts: Sequence[Sequence[str]], example: str) -> CoordfitError:
-        cause = tr("its columns have neither names nor a layout that Coordfit knows")
+        cause = tr("neither their names nor their values tell what its columns are")
         if layouts:
             cause = tr(
                 "its columns could be {layouts}", layouts=tr(" or ").join(map(",".join, layouts))
@@ -198,6 +210,14 @@ class Sheet:
                 example=",".join(layouts[0]) if layouts else example,
             )
         )
+
+
+def _is_faulty_point(cells: list[str], width: int) -> bool:
+    """Rather than a title: it holds a number, and is as wide as the points or ends early."""
+    return (
+        bool(count_numbers(cells) and len(cells) == width)
+        or count_numbers(cells[1:]) == len(cells) - 1 > 0
+    )
 
 
 def _without_units(row: Row, table: Table) -> Row:

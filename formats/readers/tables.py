@@ -54,7 +54,7 @@ def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
     heights = [f"{side}_z" in sheet.meanings for side in SIDES]
     d = _dimension(name, all(heights), options)
     sheet = _in_dimension(sheet, d)
-    numbers, notes = sheet.numbers(rows), list(sheet.table.notes)
+    numbers, notes = sheet.numbers(rows), [*sheet.table.notes, *sheet.doubts()]
     if any(heights) and not all(heights):
         notes.append(tr("Only one side has heights, so they were not used."))
     if not options.columns and (sheet.header.by_order if sheet.header else sheet.names):
@@ -144,7 +144,7 @@ def _point_list(sheet: Sheet, d: int) -> PointList:
         covariance[:, a, b] = covariance[:, b, a] = numbers["covariance"]
         covariance = covariance[:, :d, :d]
     coordinates = np.hstack([numbers[axis] for axis in "xyz"[:d]])
-    sigma, notes = _sigma(name, numbers, "", d), tuple(sheet.table.notes)
+    sigma, notes = _sigma(name, numbers, "", d), (*sheet.table.notes, *sheet.doubts())
     return PointList(name, None, coordinates, sheet.ids(rows), {}, sigma, covariance, notes)
 
 

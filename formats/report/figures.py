@@ -37,7 +37,7 @@ def input_figures(measures: Measures) -> list[Figure]:
             f"{model_title(settings.model)}, {job.points.dimension}D. "
             + model_summary(settings.model),
         ),
-        Figure(tr("Precision"), _precision(measures)),
+        Figure(tr("Precision"), precision_text(measures)),
         Figure(tr("Gross errors"), outlier_titles()[settings.outliers]),
     ]
     if settings.scale is not None:
@@ -202,7 +202,7 @@ def _global_test(measures: Measures) -> str:
     )
 
 
-def _precision(measures: Measures) -> str:
+def precision_text(measures: Measures) -> str:
     precision = measures.fit.points.precision
     if not precision.given:
         return tr("Not stated: weight 1 on both sides")

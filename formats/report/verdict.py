@@ -30,6 +30,10 @@ def summary(measures: Measures) -> str:
         count=len(fit.points),
         rmse=measures.length(fit.rmse),
     )
+    if fit.settings.scale is not None:
+        line += " · " + tr("scale held")
+    if fit.settings.model_in(fit.points.dimension).rotation != "free":
+        line += " · " + tr("rotation held")
     if local and local.fields:
         rmse = measures.length(local.leave_one_out_rmse)
         line += " · " + tr("with local distortion, leave-one-out {rmse}", rmse=rmse)

@@ -129,3 +129,12 @@ def test_3d_and_too_many_points_are_refused():
         collocate(fit(cube, cube))
     with pytest.raises(CoordfitError, match="up to 5,000 points"):
         collocate(fit(*bent_sheet(5001, 8)))
+
+
+def test_rejected_points_are_named_as_they_may_be_distortion():
+    source, target = bent_sheet(60, 1)
+    target[7] += 200
+    assert (
+        "rejected point 8 took no part"
+        in collocate(fit(source, target, outliers="snoop")).warnings[0]
+    )

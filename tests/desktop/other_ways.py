@@ -73,8 +73,9 @@ def haas(desktop):
             QgsGeometry.fromWkt("Point (611300 267600)").asPoint()
         )  # Basel
         assert 50_000 < layer.extent().width() < 100_000
-    desktop.show_only("old_map (t", "Residuals")
-    desktop.screenshot("haas_resampled")
+        desktop.show_only("Residuals")
+        desktop.project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(True)
+        desktop.screenshot(f"haas_{way.split()[0]}")
 
     desktop.click("Model it")
     desktop.wait_for_tasks()

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 from osgeo import gdal
 from qgis import utils
-from qgis.core import QgsRasterLayer, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRectangle
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QLocale, Qt
 
@@ -117,6 +117,14 @@ def scan(desktop):
     desktop.click("Pick points")
     pick(desktop, source, PLACES[[9]])
     assert desktop.find("verdict").text().startswith("✓")
+    world_file = (desktop.folder / "scan.pgw").read_text()
+    desktop.click("Apply to layers…")
+    desktop.choose("raster_way", "Only a world file, beside the original")
+    desktop.answer(lambda _question: desktop.button("No").click())
+    desktop.click("Apply")
+    desktop.wait_for_tasks()
+    desktop.click("Cancel")
+    assert (desktop.folder / "scan.pgw").read_text() == world_file
 
     points, summary, path = (
         stored(desktop),
@@ -252,3 +260,40 @@ def interruptions(desktop):
     assert utils.startPlugin("coordfit")
     desktop.wait()
     assert list(desktop.table("points")) in (["1", "2"], ["2", "1"])
+
+
+def changes_of_mind(desktop):
+    source = start_picking(desktop, scan_file(desktop.folder))
+    pick(desktop, source, PLACES[:1])
+    desktop.click_on(source, PLACES[3])
+    desktop.click_on(desktop.canvas, on_map(PLACES[2]))  # the wrong place
+    for place in PLACES[[11, 8, 5, 6]]:
+        before = desktop.layer("Preview").extent()
+        desktop.wait(lambda: not desktop.canvas.isDrawing(), 0.3)
+        pick(desktop, source, [place])
+        assert desktop.layer("Preview").extent() != before
+    assert len([name for name in desktop.project.attachedFiles() if name.endswith(".vrt")]) == 1
+
+    original = desktop.layer("Control points")
+    copy = desktop.project.addMapLayer(original.clone())
+    pick(desktop, source, PLACES[[9]])
+    assert (original.featureCount(), copy.featureCount()) == (7, 6)
+
+    desktop.menu("Fit a Transformation…")
+    desktop.find("picked_crs").setCrs(QgsCoordinateReferenceSystem("EPSG:4258"))
+    desktop.unfold()
+    desktop.type("scale", "0.3048")
+    desktop.click("Fit")
+    assert desktop.find("summary").text().endswith("scale held")
+    assert json.loads(desktop.project.readEntry("coordfit", "job")[0])["target_crs"] == "EPSG:4258"
+
+    desktop.menu("Load the Sample")
+    assert desktop.find("summary").text() == "Similarity · 24 of 24 points · RMSE 0.400 m"
+    assert not source.isVisible()
+    desktop.click("Undo the change to the fit")
+    assert desktop.layer("Preview").name() == "Preview of scan"
+    desktop.project.clear()
+    assert (desktop.find("scale").text(), desktop.find("source_precision_kind").currentIndex()) == (
+        "",
+        0,
+    )

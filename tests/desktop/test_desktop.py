@@ -19,6 +19,7 @@ def passes(scenario, folder, **options):
         "picking.py:scan",
         "picking.py:drawing",
         "picking.py:editing",
+        "picking.py:changes_of_mind",
         "picking.py:interruptions",
         "other_ways.py:links_in_degrees",
         "other_ways.py:columns_are_assigned_in_a_preview",

@@ -62,6 +62,16 @@ def numbers(job):
         "sep=;\n# a comment\n" + text(separator=";") + "// the end\n",
         "# " + text(separator=" "),
         text(HEADER.upper()),
+        *(
+            text("id," + names)
+            for names in (
+                *("X_CAD,Y_CAD,X_Survey,Y_Survey", "E_GK,N_GK,X_UTM,Y_UTM", "E,N,E_utm,N_utm"),
+                *("x_31467,y_31467,x_25832,y_25832", "map_x,map_y,survey_x,survey_y"),
+                "x,y,Y (east),X (north)",
+            )
+        ),
+        text("x,y,X,Y,mark", order=(1, 2, 3, 4, 0)),
+        text("", " ").replace(".75\n", ".75 # by the church\n"),
         text(HEADER + ",remark").replace(".75\n", '.75,"under the\n\nhedge, 2 m deep"\n'),
         text(""),
         text("target_y,source_x,id,target_x,source_y", order=(4, 1, 0, 3, 2)),
@@ -97,6 +107,7 @@ def test_a_table_as_people_save_it_gives_the_same_points(content, read):
             text(separator=";").replace("110.5", "110,5").replace(";80", ";1.234"),
             "line 4.*ambiguous",
         ),
+        ("A 0\n" + text("", " "), "line 1: 2 values"),
         (text() + HEADER, "line 5: 'source_x'"),
         ("1 2 3\n4 5 6\n", "--columns id,source_x"),
         ("id,x,y\n1,2,3\n", "one position per point"),
@@ -158,6 +169,25 @@ def test_whole_numbers_before_a_comma_and_a_space_are_no_decimals(read):
 
 def test_ids_pair_however_their_accents_are_stored(read):
     assert len(read("Süd 0 0\nb 1 1\n", "Su\u0308d 0 0\nb 1 1\n").points) == 2
+
+
+@pytest.mark.parametrize(
+    "header", ["Easting,Northing,z,x,y,z", "E,N,Height,x,y,H", "X,Y,Z,x,y,elev"]
+)
+def test_a_height_goes_with_the_position_beside_it(header, read):
+    assert numbers(read(f"{header},Antenna height\n4,5,6,1,2,3,1.8\n")).tolist() == [
+        [1, 2, 3, 4, 5, 6]
+    ]
+
+
+def test_a_last_column_of_sigmas_is_no_height(read):
+    points = read("101 0.5 0.5 1000.5 2000.5 0.02\n105 90.5 0.5 1090.5 2000.5 0.03\n").points
+    assert (points.ids, points.dimension, points.precision.given) == (("101", "105"), 2, True)
+    assert "own unit" in read("x,y,X,Y,sd_mm\n1,2,3,4,10\n").notes[0]
+
+
+def test_a_list_of_pixels_counts_its_rows_downward(read):
+    assert numbers(read("id,col,row\nA,3,80\n", "id,E,N\nA,5,6\n")).tolist() == [[3, -80, 5, 6]]
 
 
 def test_a_height_that_could_be_a_sigma_is_not_guessed(read):

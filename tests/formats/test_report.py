@@ -80,3 +80,8 @@ def test_ids_and_names_stay_text_and_the_page_needs_no_other_file():
     assert markup in "".join(
         ElementTree.fromstring(base64.b64decode(picture.partition(",")[2])).itertext()
     )
+
+
+def test_a_rigid_fit_between_feet_and_metres_warns():
+    systems = Systems(source_crs="EPSG:2263", target_crs="EPSG:32618")
+    assert "different units" in solved(model="rigid", systems=systems).warnings[0]

@@ -1,18 +1,19 @@
 from __future__ import annotations
 
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.job import Job
+from ...formats.report.figures import precision_text
 from ...gis.compat import GEOMETRY_LAYERS, RASTER_LAYERS
 from ...gis.crs import crs_text, qgis_crs
 from ...gis.sources import add_source, systems_for
 from ..file_dialogs import ask_to_open
 from ..messages import showing_refusals
-from ..widgets import CrsBox, LayerBox, Notice, button, form, icon_button, row
+from ..widgets import CrsBox, LayerBox, Notice, Text, button, form, icon_button, row
 from ..workspace import Workspace
 from .page import Page
 from .precision import PrecisionGroup
@@ -37,16 +38,37 @@ class ClicksPage(Page):
         self.setLayout(
             form((tr("Scan or drawing"), source), (tr("Target CRS"), self._crs), ("", pick))
         )
+        self._precision = Text()
+        self._job_crs: str | None = None
+        self.layout().addRow(self._precision)
         self.layout().addRow(self._notice)
+        self._precision.hide()
         workspace.changed.connect(self._follow_workspace)
 
     def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
         job = self._workspace.job
         if job is None:
             raise CoordfitError(tr("No pairs yet. Choose the source, and pick points."))
-        return precision.given_to(job) if precision else job
+        return precision.given_to(self._in_chosen_crs(job)) if precision else job
+
+    def _in_chosen_crs(self, job: Job) -> Job:
+        chosen = self._crs.crs()
+        same = not chosen.isValid() or chosen == qgis_crs(job.systems.target_crs)
+        return job if same else job.with_target_crs(str(crs_text(chosen)))
 
     def _follow_workspace(self) -> None:
+        job, measures = self._workspace.job, self._workspace.measures
+        if (crs := job.systems.target_crs if job else None) != self._job_crs:
+            self._job_crs = crs
+            self._crs.setCrs(qgis_crs(crs))
+        given = measures is not None and measures.fit.points.precision.given
+        text = (
+            tr("Precision in use: {precision}", precision=precision_text(measures))
+            if measures and given
+            else ""
+        )
+        self._precision.setText(text)
+        self._precision.setVisible(given)
         if self._workspace.source_layer is not None and not self.isVisible():
             self._layer.setLayer(self._workspace.source_layer)
         self.changed.emit()
@@ -61,18 +83,11 @@ class ClicksPage(Page):
             layer = self._layer.currentLayer()
             if layer is None:
                 raise CoordfitError(tr("Open a scan or a drawing first."))
-            crs = self._crs.crs() if self._crs.crs().isValid() else QgsProject.instance().crs()
-            systems = systems_for(layer, crs_text(crs))
-            job = self._workspace.job
-            elsewhere = (
-                job and self._crs.crs().isValid() and crs != qgis_crs(job.systems.target_crs)
-            )
-            if (
-                job
-                and (elsewhere or layer is not self._workspace.source_layer)
-                and not self._settle(job)
-            ):
+            systems, job = systems_for(layer, crs_text(self._crs.crs())), self._workspace.job
+            if job and layer is not self._workspace.source_layer and not self._settle(job):
                 return
+            if (job := self._workspace.job) and (moved := self._in_chosen_crs(job)) is not job:
+                self._workspace.set_job(moved)
             self.picking_requested.emit(layer, systems)
 
     def _settle(self, job: Job) -> bool:
@@ -85,9 +100,7 @@ class ClicksPage(Page):
                 count=len(job.points),
             )
         )
-        box.setInformativeText(
-            tr("Added pairs go into their CRS. Undo brings them back after a fresh start.")
-        )
+        box.setInformativeText(tr("Undo brings them back after a fresh start."))
         add, afresh = (
             box.addButton(text, roles.AcceptRole)
             for text in (tr("Add to them"), tr("Start afresh"))

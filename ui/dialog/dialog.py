@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QMessageBox, QWidget
 
 from ...core.editing import with_roles_of
 from ...core.errors import CoordfitError
+from ...core.inputs import Settings
 from ...core.text import tr
 from ...formats.saved_fit import load_fit
 from ..file_dialogs import ask_to_open
@@ -66,11 +67,21 @@ class FitDialog(QDialog):
             page.heights_found.connect(self._use_z.setChecked)
         self._settings.edited.connect(self._apply_settings)
         workspace.changed.connect(self._follow_workspace)
+        workspace.restarted.connect(self.reset)
         self._follow_workspace()
         self._arrange()
 
     def choose_way(self, key: str) -> None:
         self._way.choose(key)
+
+    def reset(self) -> None:
+        """Folded away, earlier choices would act unseen."""
+        self._settings.show(Settings(), "none")
+        self._notice.say("")
+        for box in (self._use_z, self._geocentric):
+            box.setChecked(False)
+        for chooser in (self.precision.source, self.precision.target):
+            chooser.kind.choose("none")
 
     def fit(self) -> None:
         with showing_refusals(self._notice):
@@ -82,11 +93,15 @@ class FitDialog(QDialog):
             known = earlier is not None and earlier.systems == job.systems
             if earlier and known:
                 job = replace(job, points=with_roles_of(job.points, earlier.points))
-            if self._page.reads and (self._page.source_layer() or not known):
-                self._workspace.set_source_layer(self._page.source_layer())
-            self._workspace.set_job(
-                replace(job, settings=self._settings.settings(), local=self._settings.local())
-            )
+            layer, kept = self._page.source_layer(), None if known or not self._page.reads else ""
+            job = replace(job, settings=self._settings.settings(), local=self._settings.local())
+            self._workspace.set_job(job, kept if layer is None else layer.id())
+            if earlier and known and (lost := len(earlier.points) - len(job.points)) > 0:
+                text = tr(
+                    "{count} earlier pairs are not in this input. Undo brings them back.",
+                    count=lost,
+                )
+                self._notice.say(text)
             if self._workspace.refusal:
                 raise CoordfitError(self._workspace.refusal)
             self.fitted.emit()
@@ -181,6 +196,6 @@ class FitDialog(QDialog):
         path = ask_to_open(self, tr("Open a saved fit"), tr("Saved fit (*.json)"))
         if path:
             with showing_refusals(self._notice):
-                self._workspace.set_job(load_fit(path).job)
+                self._workspace.set_job(load_fit(path).job, "")
                 self.choose_way("clicks")
                 self.fitted.emit()

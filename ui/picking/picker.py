@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...core.inputs import control_points
 from ...core.text import tr
 from ...formats.job import Job
 from ...formats.systems import Systems
-from ...gis.crs import qgis_crs, reprojected
+from ...gis.crs import crs_text, qgis_crs, reprojected
 from ...gis.overlays import point_marks
 from ...gis.sources import shown_as_source
 from ..messages import showing_refusals
@@ -46,17 +47,20 @@ class Picker(QObject):
         self._map_tool.dragged.connect(self._move_target)
         for tool in (self._source_tool, self._map_tool):
             tool.cancelled.connect(self._drop_pending)
+        self._map_tool.deactivated.connect(self._tell_how_to_go_on)
         self._dock.undo.clicked.connect(workspace.undo)
         self._dock.redo.clicked.connect(workspace.redo)
         self._dock.type_in.clicked.connect(self._type_in)
         self._dock.closed.connect(self.stop)
         workspace.changed.connect(self._follow_workspace)
+        workspace.view_changed.connect(self._follow_workspace)
         QgsProject.instance().layersWillBeRemoved.connect(self._stop_without)
 
     def start(self, layer: QgsMapLayer, fresh: Systems) -> None:
         self.stop()
         self._fresh = fresh
         layers = shown_as_source(layer, self._systems, self._workspace.job)
+        self._workspace.set_source_layer(layer)
         self._shown = [each.id() for each in (layer, *layers)]
         self._dock.show_layers(layers, qgis_crs(self._systems.source_crs))
         self._dock.canvas.setMapTool(self._source_tool)
@@ -65,7 +69,6 @@ class Picker(QObject):
         window = self._iface.mainWindow()
         window.resizeDocks([self._dock], [window.width() // 3], Qt.Orientation.Horizontal)
         window.resizeDocks([self._dock], [2 * window.height() // 3], Qt.Orientation.Vertical)
-        self._workspace.set_source_layer(layer)
         self._follow_workspace()
         self._dock.show_whole()
 
@@ -85,7 +88,10 @@ class Picker(QObject):
 
     @property
     def _systems(self) -> Systems:
-        return self._workspace.job.systems if self._workspace.job else self._fresh
+        if self._workspace.job:
+            return self._workspace.job.systems
+        target_crs = self._fresh.target_crs or crs_text(QgsProject.instance().crs())
+        return replace(self._fresh, target_crs=target_crs)
 
     def _stop_without(self, removed: list[str]) -> None:
         if set(removed) & set(self._shown):
@@ -95,7 +101,7 @@ class Picker(QObject):
         job, workspace = self._workspace.job, self._workspace
         if not self._shown:
             return
-        if job and job.points.dimension == 3:
+        if workspace.source_layer_id != self._shown[0]:  # these points are of another source
             self.stop()
             return
         marks = point_marks(job, workspace.result, job.points.source, None) if job else None
@@ -122,6 +128,10 @@ class Picker(QObject):
             qgis_crs(self._systems.target_crs),
         )
         return reprojected(_position(clicked)[None], shown_in, target_crs)[0]
+
+    def _tell_how_to_go_on(self) -> None:
+        if self._pending is not None:
+            self._dock.hint.setText(tr("The map has another tool now. Click the place here again."))
 
     def _drop_pending(self) -> None:
         self._set_pending(None)
@@ -155,7 +165,7 @@ class Picker(QObject):
         job = self._workspace.job
         if job is None:
             job = self._workspace.with_settings(
-                Job(control_points([source], [target]), self._fresh)
+                Job(control_points([source], [target]), self._systems)
             )
             self._pending = None
             self._workspace.set_job(job.prepared())
