@@ -19,7 +19,6 @@ def _member(new: str, old: str) -> Any:
 
 
 UNKNOWN_TYPE = _member("WkbType.Unknown", "QgsWkbTypes.Unknown")
-NO_GEOMETRY_TYPE = _member("WkbType.NoGeometry", "QgsWkbTypes.NoGeometry")
 POINT_TYPE = _member("WkbType.Point", "QgsWkbTypes.Point")
 LINE_TYPE = _member("WkbType.LineString", "QgsWkbTypes.LineString")
 MULTI_POINT_TYPE = _member("WkbType.MultiPoint", "QgsWkbTypes.MultiPoint")
@@ -35,9 +34,6 @@ RASTER_LAYERS = _member("LayerFilter.RasterLayer", "QgsMapLayerProxyModel.Raster
 
 POINT_SOURCE = _member("ProcessingSourceType.VectorPoint", "QgsProcessing.TypeVectorPoint")
 LINE_SOURCE = _member("ProcessingSourceType.VectorLine", "QgsProcessing.TypeVectorLine")
-NUMERIC_FIELD = _member(
-    "ProcessingFieldParameterDataType.Numeric", "QgsProcessingParameterField.Numeric"
-)
 REAL_PARAMETER = _member(
     "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double"
 )

@@ -52,6 +52,7 @@ def _print(measures: Measures, path: Path) -> None:
         QTextDocument.ResourceType.ImageResource, QUrl("residuals"), _picture(measures)
     )
     document.setHtml(report_page(measures, "residuals"))
+    document.setDocumentMargin(0)
     width, height = writer.width(), writer.height() - _FOOTER
     document.setPageSize(QSizeF(width, height))
     _keep_headings_with_their_text(document)
@@ -78,6 +79,7 @@ def _keep_headings_with_their_text(document: QTextDocument) -> None:
         ):
             style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
             QTextCursor(block).setBlockFormat(style)
+            document.setPageSize(document.pageSize())  # lays out anew; a partial layout loses text
         block = block.next()
 
 

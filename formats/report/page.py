@@ -17,6 +17,8 @@ from .points import point_columns
 from .style import Column, Figure
 from .verdict import findings, summary
 
+_MOST_CORRELATIONS = 7  # columns that fit across A4
+
 
 def report_page(measures: Measures, picture_url: str | None = None) -> str:
     """`picture_url` replaces the embedded picture of the residuals."""
@@ -58,7 +60,10 @@ def report_page(measures: Measures, picture_url: str | None = None) -> str:
             tr("The matrix and, in the last column, the shift: target = matrix · source + shift."),
         ),
         _tag("pre", matrix_text(measures).replace("\t", "  ")),
-        _table(correlations),
+        *(
+            _table([correlations[0], *correlations[start : start + _MOST_CORRELATIONS]])
+            for start in range(1, len(correlations), _MOST_CORRELATIONS)
+        ),
         _tag("h2", tr("Which model?")),
         _tag("p", recommendation(measures)),
         _table(models),
