@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
@@ -60,10 +61,10 @@ class FitDialog(QDialog):
             self._way.currentIndexChanged,
             self._use_z.toggled,
             self._geocentric.toggled,
-            *(page.changed for page in self._pages.values()),
         ):
             signal.connect(self._arrange)
         for page in self._pages.values():
+            page.changed.connect(partial(self._follow_page, page))
             page.heights_found.connect(self._use_z.setChecked)
         self._settings.edited.connect(self._apply_settings)
         workspace.changed.connect(self._follow_workspace)
@@ -84,6 +85,7 @@ class FitDialog(QDialog):
             chooser.kind.choose("none")
 
     def fit(self) -> None:
+        self._recount.start(0)  # the layers or files may have been edited
         with showing_refusals(self._notice):
             job, earlier = self._page.read(self._dimension, self.precision), self._workspace.job
             if self._page.reads:
@@ -150,6 +152,10 @@ class FitDialog(QDialog):
             button(tr("Close"), self.close),
         )
         self.setLayout(column(ScrollingPage(form), self._notice, buttons))
+
+    def _follow_page(self, changed: Page) -> None:
+        if changed is self._page:
+            self._arrange()
 
     def _arrange(self) -> None:
         for page in self._pages.values():
