@@ -4,7 +4,7 @@ import pytest
 from exported import datum, in_degrees
 from jobs import solved
 from osgeo import gdal
-from qgis.core import QgsFeedback
+from qgis.core import QgsFeedback, QgsProcessingException
 from running import run
 from scenes import GRID, bent_sheet, close, turn
 
@@ -199,3 +199,16 @@ def test_processing_fits_a_file_and_places_the_raster(resample, tmp_path):
     close(result.GetGeoTransform(), (50, 2, 0, 70, 0, -2))
     assert np.array_equal(read(result)[:3], NOISE)
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_processing_writes_a_world_file_and_replaces_one_only_when_told(tmp_path):
+    scan, fit, world = write(tmp_path / "scan.png"), tmp_path / "fit.json", tmp_path / "scan.pgw"
+    save_fit(turned(), fit)
+    world.write_text("1\n0\n0\n-1\n0\n0\n")
+    given = {"INPUT": scan, "FIT": fit, "WORLD_FILE": True, "OUTPUT": "TEMPORARY_OUTPUT"}
+    with pytest.raises(QgsProcessingException, match="already georeferences"):
+        run("transformraster", **given)
+    assert world.read_text() == "1\n0\n0\n-1\n0\n0\n"
+    run("transformraster", **given, REPLACE_WORLD_FILE=True)
+    placed = gdal.Open(str(scan)).GetGeoTransform()
+    close(placed, (3500000, 3**0.5, 1, 5500000, 1, -(3**0.5)), 1e-7)
