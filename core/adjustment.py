@@ -34,6 +34,11 @@ class Adjustment:
         source, target = self.frames
         return self.solution.state.rounding(stretch * source.resolution + target.resolution)
 
+    @property
+    def is_perfect(self) -> bool:
+        """Whether rounding explains all that is left."""
+        return self.solution.state.objective <= 2 * self.rounding
+
 
 def adjust(points: ControlPoints, used: np.ndarray, settings: Settings) -> Adjustment:
     model = settings.model_in(points.dimension)

@@ -48,29 +48,30 @@ def world_file(geotransform: Geotransform) -> str:
     return "".join(f"{exact(value)}\n" for value in (a, c, b, d, *centre))
 
 
-def pixel_to_source(systems: Systems, raster: Raster | None) -> AffineTransformation:
+def _pixel_to_source(systems: Systems) -> AffineTransformation:
     """From pixel positions to the coordinates that the fit's source points are in."""
-    if systems.source_space == "pixel":
-        return as_affine(None)
-    return as_affine(raster.geotransform if raster else systems.source_geotransform)
+    return as_affine(None if systems.source_space == "pixel" else systems.source_geotransform)
 
 
 def as_input(mapping: Mapping, raster: Raster) -> Raster:
     """The raster with the geotransform and CRS that `mapping` is to start from."""
     systems = mapping.systems
-    if raster.geotransform is None or starts_from_pixels(mapping, raster):
+    if raster.geotransform is None or (
+        not mapping.backwards and are_pixels(mapping.centre[None], systems, raster)
+    ):
         return replace(raster, geotransform=None, crs=None)
     if is_already_placed(mapping, raster):
         return replace(raster, geotransform=systems.source_geotransform, crs=systems.source_crs)
     return raster
 
 
-def starts_from_pixels(mapping: Mapping, raster: Raster) -> bool:
+def are_pixels(sources: np.ndarray | None, systems: Systems, raster: Raster) -> bool:
     """A plain table does not say so; but then its points lie on the raster only as pixels."""
-    systems = mapping.systems
-    if mapping.backwards or systems.source_crs or systems.source_geotransform:
-        return systems.source_space == "pixel" and not mapping.backwards
-    return systems.source_space == "pixel" or space_of(mapping.centre[None, :2], raster) == "pixel"
+    if systems.source_space == "pixel" or raster.geotransform is None:
+        return True
+    if sources is None or systems.source_crs or systems.source_geotransform:
+        return False
+    return space_of(sources.mean(axis=0)[None, :2], raster) == "pixel"
 
 
 def space_of(points: np.ndarray, raster: Raster) -> str | None:
@@ -86,7 +87,7 @@ def is_already_placed(mapping: Mapping, raster: Raster) -> bool:
     """Whether it lies where this very fit has put it, so that it must not be moved again."""
     if mapping.backwards or mapping.systems.geocentric or raster.geotransform is None:
         return False
-    before = pixel_to_source(mapping.systems, None)(raster.corners)
+    before = _pixel_to_source(mapping.systems)(raster.corners)
     return _are_corners(_in_plan(mapping.linear)(before), raster)
 
 
@@ -110,13 +111,8 @@ def require_level(mapping: Mapping) -> None:
             )
 
 
-def crs_after(mapping: Mapping) -> str | None:
-    """Of `geotransform_after`: the matrix ends in the CRS that the fit was made in."""
-    return mapping.to_crs if mapping.backwards else mapping.systems.fit_crs
-
-
 def geotransform_after(mapping: Mapping, raster: Raster | None) -> Geotransform:
-    """What puts the unchanged pixels in their new place, in `crs_after(mapping)`."""
+    """What puts the unchanged pixels in their new place, in `mapping.crs_after_matrix`."""
     require_level(mapping)
     if mapping.is_local or mapping.systems.geocentric:
         raise CoordfitError(
@@ -144,10 +140,10 @@ def _start(mapping: Mapping, raster: Raster | None) -> AffineTransformation:
             raise CoordfitError(
                 tr("The inverse of this fit has no world file of its own. Apply it to a raster.")
             )
-        return pixel_to_source(systems, None)
+        return _pixel_to_source(systems)
     raster = as_input(mapping, raster)
     raster = replace(raster, crs=raster.crs or mapping.from_crs)
-    expected = systems.fit_crs if mapping.backwards else systems.source_crs
+    expected = mapping.inverse().crs_after_matrix
     if not is_in(expected, raster):
         raise CoordfitError(
             tr(

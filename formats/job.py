@@ -20,6 +20,7 @@ from ..core.text import listing, tr
 from .crs import crs_title, is_geographic, projected_crs_for, unit_symbol
 from .datum import geocentric_points
 from .mapping import Mapping
+from .proj import convert_in_plan
 from .systems import Systems
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
@@ -93,9 +94,8 @@ class Job:
         """Targets that have no CRS are given it; others are reprojected."""
         if self.systems.geocentric:
             raise CoordfitError(tr("A geocentric fit keeps its CRSs. Bring the points again."))
-        own, targets = self.systems.target_crs, self.systems.from_fit_crs(self.points.target)
-        if own is not None:
-            targets = replace(self.systems, working_crs=crs).to_fit_crs(targets)
+        targets = self.systems.from_fit_crs(self.points.target)
+        targets = convert_in_plan(targets, self.systems.target_crs, crs)
         systems = replace(self.systems, target_crs=crs, working_crs=None)
         return replace(
             self, points=replace(self.points, target=targets), systems=systems

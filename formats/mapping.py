@@ -44,6 +44,16 @@ class Mapping:
         return self.systems.source_crs if self.backwards else self.systems.target_crs
 
     @property
+    def directed_linear(self) -> AffineTransformation:
+        """The matrix alone, in this mapping's direction."""
+        return self.linear.inverse() if self.backwards else self.linear
+
+    @property
+    def crs_after_matrix(self) -> str | None:
+        """Forward, it ends in the CRS that the fit was made in."""
+        return self.to_crs if self.backwards else self.systems.fit_crs
+
+    @property
     def is_local(self) -> bool:
         return bool(self.local and self.local.fields)
 
@@ -107,9 +117,10 @@ class Mapping:
             raise CoordfitError(
                 tr("This fit has no redundancy, so its precision is not determinable. Add a point.")
             )
-        covariance = self.uncertainty.at(sources)
         if self.local and self.local.bend:
             covariance = self.local.bend.variance(self.linear(sources))[:, None, None] * np.eye(2)
+        else:
+            covariance = self.uncertainty.at(sources)
         axes = self.systems.axes_at(sources)
         if self.backwards:
             axes = axes @ self.linear.inverse().matrix

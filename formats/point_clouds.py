@@ -125,7 +125,7 @@ def _way(header: Any, mapping: Mapping) -> tuple[_PointMap, list[str]]:
         return mapping, []
 
     def move(points: np.ndarray) -> np.ndarray:
-        return mapping(np.hstack([proj.convert(points[:, :2], own, expected), points[:, 2:]]))
+        return mapping(proj.convert_in_plan(points, own, expected))
 
     notice = tr(
         "The points were first reprojected from {own} to {expected}, the CRS of the control "

@@ -62,6 +62,13 @@ class _Gdal:
             self._gdal.PopErrorHandler()
 
 
+def convert_in_plan(points: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
+    """Heights stay as they are. So does all else, unless both CRSs are given."""
+    if source is None or target is None:
+        return points
+    return np.hstack([convert(points[:, :2], source, target), points[:, 2:]])
+
+
 class _Pyproj:
     def __init__(self) -> None:
         self._pyproj = importlib.import_module("pyproj")

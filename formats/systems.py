@@ -54,12 +54,12 @@ class Systems:
     def to_fit_crs(self, targets: np.ndarray) -> np.ndarray:
         if self.geocentric:
             return to_geocentric(targets, self.target_crs)
-        return _reproject(targets, self.target_crs, self.working_crs)
+        return proj.convert_in_plan(targets, self.target_crs, self.working_crs)
 
     def from_fit_crs(self, points: np.ndarray) -> np.ndarray:
         if self.geocentric:
             return from_geocentric(points, self.target_crs)
-        return _reproject(points, self.working_crs, self.target_crs)
+        return proj.convert_in_plan(points, self.working_crs, self.target_crs)
 
     def on_map(self, points: np.ndarray) -> np.ndarray:
         """Fit coordinates as (m, 2) in `map_crs`."""
@@ -76,10 +76,3 @@ class Systems:
         if self.geocentric:
             return east_north_up(points)
         return np.broadcast_to(np.eye(d), (count, d, d))
-
-
-def _reproject(points: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
-    """In plan only: heights stay as they are."""
-    if source is None or target is None:
-        return points
-    return np.hstack([proj.convert(points[:, :2], source, target), points[:, 2:]])

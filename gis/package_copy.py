@@ -61,7 +61,7 @@ class PackageCopy:
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
         first = reference.GetDataAxisToSRSAxisMapping()[0] - 1
         order = [first, 1 - first, 2][: mapping.dimension]
-        linear = mapping.linear.inverse() if mapping.backwards else mapping.linear
+        linear = mapping.directed_linear
         return affine_step(
             AffineTransformation(linear.matrix[np.ix_(order, order)], linear.translation[order])
         )

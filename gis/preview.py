@@ -20,7 +20,7 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.files import write_text
 from ..formats.gdal_calls import gdal_refusals
-from ..formats.geotransform import as_affine, as_input, crs_after, geotransform_after, require_level
+from ..formats.geotransform import as_affine, as_input, geotransform_after, require_level
 from ..formats.mapping import Mapping
 from ..formats.rasters import open_raster
 from .compat import LINE_FAMILY, MULTI_LINE_TYPE, MULTI_POINT_TYPE, POINT_FAMILY
@@ -85,7 +85,7 @@ def write_raster_preview(layer: QgsRasterLayer, mapping: Mapping, path: Path) ->
     require_level(mapping)
     with gdal_refusals(tr("Cannot write {path}.", path=path)):
         try:
-            crs = crs_after(mapping)
+            crs = mapping.crs_after_matrix
             inner = placed(dataset, geotransform_after(mapping, raster), None)
         except CoordfitError:  # no geotransform can do it
             crs = mapping.to_crs

@@ -15,7 +15,6 @@ from ..formats.files import require_distinct, staged
 from ..formats.geotransform import (
     Raster,
     as_input,
-    crs_after,
     geotransform_after,
     is_already_placed,
     require_level,
@@ -87,7 +86,7 @@ class RasterJob:
             self._geotransform = geotransform_after(mapping, raster)
             if self._ending in _GEOTIFF_ENDINGS:
                 require_writable_size(raster.name, raster.width, raster.height)
-        self.crs = mapping.to_crs if options.resample else crs_after(mapping)
+        self.crs = mapping.to_crs if options.resample else mapping.crs_after_matrix
         self.notices: list[str] = []
         self._note(*self._remarks(raster, dataset))
 

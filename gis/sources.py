@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import numpy as np
 from qgis.core import (
     Qgis,
     QgsMapLayer,
@@ -16,7 +15,7 @@ from qgis.core import (
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.geotransform import space_of
+from ..formats.geotransform import are_pixels
 from ..formats.job import Job
 from ..formats.systems import Systems
 from .crs import crs_text
@@ -59,8 +58,5 @@ def shown_as_source(layer: QgsMapLayer, systems: Systems, job: Job | None) -> li
         )
     if not isinstance(layer, QgsRasterLayer):
         return parts_of(layer)
-    raster = raster_of(layer)
-    as_pixels = systems.source_space == "pixel" or raster.geotransform is None
-    if job and not (as_pixels or systems.source_crs or systems.source_geotransform):
-        as_pixels = space_of(np.mean(job.points.source, axis=0)[None], raster) == "pixel"
+    as_pixels = are_pixels(job.points.source if job else None, systems, raster_of(layer))
     return [in_pixel_positions(layer) if as_pixels else layer]

@@ -1,6 +1,6 @@
 """All vertices of many geometries as one array, by way of their WKB.
 
-One path for every geometry type and every transformation; M and the structure are never touched.
+One path for every geometry type and every transformation; M is never transformed.
 """
 
 from __future__ import annotations
@@ -24,28 +24,21 @@ def map_geometries(
 ) -> list[QgsGeometry]:
     """With `dimension` 3, a vertex without Z is mapped at height 0, and stays without."""
     blobs = [bytes(geometry.asWkb()) for geometry in geometries]
-    return [_from_wkb(blob) for blob in map_wkb(blobs, mapping, dimension)]
-
-
-def map_wkb(
-    blobs: Sequence[bytes], mapping: Callable[[np.ndarray], np.ndarray], dimension: int
-) -> list[bytes]:
     buffer, ends = bytearray().join(blobs), [0]
     runs: list[_Run] = []
     for blob in blobs:
         ends.append(_find_runs(buffer, ends[-1], runs) if blob else ends[-1])
     if runs:
-        map_runs(buffer, np.array(runs), mapping, dimension)
+        _map_runs(buffer, np.array(runs), mapping, dimension)
     data = bytes(buffer)
-    return [data[start:end] for start, end in zip(ends, ends[1:])]
+    return [_from_wkb(data[start:end]) for start, end in zip(ends, ends[1:])]
 
 
-def map_runs(
+def _map_runs(
     buffer: bytearray, runs: np.ndarray, mapping: Callable[[np.ndarray], np.ndarray], dimension: int
 ) -> None:
     starts, counts, strides, with_z = runs.T
-    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    offsets = np.repeat(starts, counts) + within * np.repeat(strides, counts)
+    offsets = np.repeat(starts, counts) + _places_within(counts) * np.repeat(strides, counts)
     # A double at every byte offset, since WKB does not align them.
     doubles: np.ndarray = np.ndarray((len(buffer) - 7,), float, buffer, strides=(1,))
     real = ~np.isnan(doubles[offsets])  # not an empty point
@@ -68,13 +61,18 @@ def densified(geometry: QgsGeometry, longest: float) -> QgsGeometry:
         lengths = np.nan_to_num(np.hypot(*np.diff(old[:, :2], axis=0).T))
         parts = np.clip(np.ceil(lengths / longest), 1, _MOST_PARTS).astype(int)
         edge = np.repeat(np.arange(count - 1), parts)
-        step = (np.arange(len(edge)) - np.repeat(parts.cumsum() - parts, parts))[:, None]
+        step = _places_within(parts)[:, None]
         whole = parts[edge, None]
         between = (old[edge] * (whole - step) + old[edge + 1] * step) / whole
         new = np.vstack([np.where(step == 0, old[edge], between), old[-1:]])
         dense += wkb[done : start - 4] + struct.pack("=I", len(new)) + new.tobytes()
         done = start + count * stride
     return _from_wkb(bytes(dense + wkb[done:]))
+
+
+def _places_within(counts: np.ndarray) -> np.ndarray:
+    """Counts of 2 and 3 give 0, 1, 0, 1, 2."""
+    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
 
 
 def _from_wkb(wkb: bytes) -> QgsGeometry:

@@ -39,7 +39,6 @@ class ApplyDialog(QDialog):
         self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
         self._densify = QCheckBox(tr("Add vertices, so that lines bend with the local distortion"))
         mapping = workspace.result.mapping_so_far if workspace.result else None
-        self._densify.setVisible(False)
         self._is_local = bool(mapping and mapping.is_local)
         self._rasters = _RasterChoices(
             bends=self._is_local or bool(mapping and mapping.systems.geocentric)

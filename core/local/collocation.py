@@ -113,7 +113,7 @@ def _smooth_part(
             "The points are too few, or too nearly on one line, to show a pattern, so no smooth "
             "distortion was added."
         )
-    elif result.objective > 2 * result.adjustment.rounding:
+    elif not result.adjustment.is_perfect:
         signal = estimate_signal(sites, gaps)
         if signal.strength or _is_tilted(result, sites, gaps):
             bend, left_out = Bend.through(sites, signal, gaps)

@@ -21,7 +21,7 @@ _STRENGTHS = np.geomspace(0.03, 1e8, 58)
 _ROUNDED_TIP = 0.3  # of the spacing: a cusp at each point would kink straight lines
 _SAMPLE, _CLOSE_PAIRS = 350, 150
 _SEED = 2020
-# Twice the log-likelihood ratio. Pure noise passes it in about 1 % of fits.
+# Twice the log-likelihood ratio. Pure noise seldom passes it.
 _EVIDENCE = 8.0
 
 

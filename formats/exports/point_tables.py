@@ -42,7 +42,7 @@ def georeferencer(request: Request) -> Exported:
     """QGIS passes over the last column, the id."""
     mapping, points, (start, end) = request.mapping, request.job.points, request.sides
     systems, result, warnings = mapping.systems, request.job.fitted(), list(_warnings(request))
-    crs = mapping.to_crs if mapping.backwards else systems.fit_crs
+    crs = mapping.crs_after_matrix
     residuals = _residuals(request)
     if systems.geocentric:
         own = systems.source_from_fit(points.source), systems.from_fit_crs(points.target)
@@ -78,8 +78,8 @@ def _warnings(request: Request) -> tuple[str, ...]:
 
 
 def _residuals(request: Request) -> np.ndarray:
-    linear, (start, end) = request.mapping.linear, request.sides
-    return (linear.inverse() if request.mapping.backwards else linear)(start) - end
+    start, end = request.sides
+    return request.mapping.directed_linear(start) - end
 
 
 def _corrections(result: Result) -> tuple[np.ndarray, np.ndarray]:

@@ -37,7 +37,7 @@ class Request:
                     "with Coordfit, or fit again without local distortion and export that."
                 )
             )
-        return self.mapping.linear.inverse() if self.mapping.backwards else self.mapping.linear
+        return self.mapping.directed_linear
 
     @property
     def sides(self) -> tuple[np.ndarray, np.ndarray]:

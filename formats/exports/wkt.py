@@ -30,7 +30,7 @@ def crs_definition(request: Request) -> Exported:
     if request.mapping.systems.joins_datums:
         return bound_crs(request)
     linear, mapping = request.linear, request.mapping
-    base = mapping.to_crs if mapping.backwards else mapping.systems.fit_crs
+    base = mapping.crs_after_matrix
     if linear.dimension == 3:
         raise CoordfitError(
             tr("A CRS cannot hold a 3D matrix. Fit in 2D, or export a PROJ string (proj).")

@@ -91,15 +91,15 @@ class Sheet:
                 meanings[column] = "id"
         return meanings
 
-    def doubts(self) -> list[str]:
-        """What the header leaves open, as warnings."""
+    def notes(self) -> tuple[str, ...]:
+        """The table's warnings so far, and what the header leaves open."""
         names = self.header.names.values() if self.header else []
         small = [n.spelling for n in names if n.is_sigma and {"mm", "cm"} & set(n.words)]
         text = tr(
             "{names} was taken in the coordinates' own unit. If that differs, convert it.",
             names=listing(small),
         )
-        return [text] if small else []
+        return (*self.table.notes, *([text] if small else []))
 
     def assigned(
         self, meanings: Sequence[str], allowed: Sequence[str], needed: Sequence[str]

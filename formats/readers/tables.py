@@ -54,9 +54,7 @@ def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
     heights = [f"{side}_z" in sheet.meanings for side in SIDES]
     d = _dimension(name, all(heights), options)
     sheet = _in_dimension(sheet, d)
-    numbers, notes = sheet.numbers(rows), [*sheet.table.notes, *sheet.doubts()]
-    if any(heights) and not all(heights):
-        notes.append(tr("Only one side has heights, so they were not used."))
+    numbers, notes = sheet.numbers(rows), [*sheet.notes(), *_unused_heights(heights)]
     if not options.columns and (sheet.header.by_order if sheet.header else sheet.names):
         notes.append(
             tr(
@@ -115,10 +113,9 @@ def read_lists(source: Sheet, target: Sheet, options: ReadOptions) -> Job:
             )
         )
     job = paired_job(lists[0], lists[1])
-    one_sided = [tr("Only one side has heights, so they were not used.")] * (sum(heights) == 1)
     reading = [sheet.reading(tr("a list of points")) for sheet in assigned]
     reading.append(tr("Paired by order.") if by_order else tr("Paired by id."))
-    return replace(job, notes=(*job.notes, *one_sided), reading=tuple(reading))
+    return replace(job, notes=(*job.notes, *_unused_heights(heights)), reading=tuple(reading))
 
 
 def _list_layouts(sheet: Sheet, columns: tuple[str, ...], has_ids: bool) -> list[list[str]]:
@@ -144,7 +141,7 @@ def _point_list(sheet: Sheet, d: int) -> PointList:
         covariance[:, a, b] = covariance[:, b, a] = numbers["covariance"]
         covariance = covariance[:, :d, :d]
     coordinates = np.hstack([numbers[axis] for axis in "xyz"[:d]])
-    sigma, notes = _sigma(name, numbers, "", d), (*sheet.table.notes, *sheet.doubts())
+    sigma, notes = _sigma(name, numbers, "", d), sheet.notes()
     return PointList(name, None, coordinates, sheet.ids(rows), {}, sigma, covariance, notes)
 
 
@@ -157,6 +154,10 @@ def _dimension(name: str, has_heights: bool, options: ReadOptions) -> int:
             )
         )
     return options.dimension or 2 + has_heights
+
+
+def _unused_heights(heights: list[bool]) -> list[str]:
+    return [tr("Only one side has heights, so they were not used.")] if sum(heights) == 1 else []
 
 
 def _in_dimension(sheet: Sheet, d: int) -> Sheet:

@@ -201,8 +201,7 @@ def _cells(
     if parameter.held or parameter.std is None:
         return fixed(value, most) + unit, tr("held") if parameter.held else BLANK
     std = parameter.std * factor
-    perfect = measures.fit.objective <= 2 * measures.fit.adjustment.rounding
-    decimals = most if perfect else min(decimals_for(std, digits), 15)
+    decimals = most if measures.fit.adjustment.is_perfect else min(decimals_for(std, digits), 15)
     return fixed(value, decimals) + unit, f"± {fixed(std, decimals)}{unit}"
 
 

@@ -55,9 +55,6 @@ class PickTool(QgsMapTool):
         if event.button() == Qt.MouseButton.LeftButton:
             self._pressed, self._row = QPoint(event.originalPixelPoint()), self._row_at(event)
 
-    def canvasDoubleClickEvent(self, _event: QgsMapMouseEvent) -> None:
-        """Its first click has picked already."""
-
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
         position = self._snapped(event)
         if self._pressed is None:
