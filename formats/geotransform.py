@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..core.transformation import AffineTransformation
 from . import proj
 from .crs import crs_title
 from .mapping import Mapping
-from .numerals import exact
 from .systems import Systems
 
 Geotransform = tuple[float, ...]  # GDAL's six numbers

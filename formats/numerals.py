@@ -1,11 +1,9 @@
-"""Numbers as people and spreadsheets write them, and as Coordfit writes them."""
+"""Numbers as people and spreadsheets write them."""
 
 from __future__ import annotations
 
 import math
 import re
-
-import numpy as np
 
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
@@ -33,9 +31,3 @@ def readings(text: str) -> dict[str, float]:
             if math.isfinite(value):
                 values[mark] = value
     return values
-
-
-def exact(value: float) -> str:
-    """All the digits that a float has, with a dot and never an exponent."""
-    text = repr(float(value) + 0.0)
-    return np.format_float_positional(value, trim="-") if "e" in text else text.removesuffix(".0")

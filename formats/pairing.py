@@ -10,11 +10,11 @@ from unicodedata import normalize
 
 import numpy as np
 
+from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.inputs import ControlPoints, control_points
 from ..core.text import listing, tr
 from .job import Job
-from .numerals import exact
 from .systems import Systems
 
 _MOST_LISTED = 200

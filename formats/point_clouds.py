@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import listing, tr
 from . import proj
 from .crs import crs_title, horizontal
 from .files import reading, require_distinct, staged
 from .mapping import Mapping
-from .numerals import exact
 
 POINT_CLOUD_ENDINGS = (".las", ".laz")
 

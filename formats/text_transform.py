@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from .files import require_distinct, staged
 from .mapping import Mapping
-from .numerals import exact, readings
+from .numerals import readings
 from .readers.layouts import looks_like_ids, sample_values
 from .readers.names import SKIP
 from .readers.sheet import LIST_MEANINGS, Sheet

@@ -15,8 +15,8 @@ from ..core.uncertainty import ellipses
 from ..formats.job import Job, Result
 from ..formats.report.arrows import extent, in_plan, round_down
 from ..formats.report.measures import Measures
-from ..formats.report.points import statuses
 from ..formats.report.surfaces import Surface
+from ..formats.statuses import statuses
 from . import symbols
 from .compat import LINE_TYPE, POINT_TYPE, POLYGON_TYPE
 from .crs import qgis_crs

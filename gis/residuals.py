@@ -6,7 +6,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPoint, QgsPolygon
 
 from ..formats.job import Result
-from ..formats.report.points import statuses
+from ..formats.statuses import statuses
 from .compat import LINE_TYPE
 from .crs import qgis_crs
 from .features import FeatureList

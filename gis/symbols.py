@@ -23,10 +23,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.digits import decimals_for
 from ..core.text import tr
 from ..formats.report.picture import COLOURS
 from ..formats.report.points import status_titles
-from ..formats.report.style import Style, decimals_for
+from ..formats.report.style import Style
 from .compat import LABEL_ALONG_LINE, POINT_FAMILY
 
 _SHAPES = {

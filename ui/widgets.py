@@ -30,9 +30,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.numerals import exact, readings
+from ..formats.numerals import readings
 from ..gis.crs import qgis_crs
 from ..gis.overlay_group import is_overlay
 

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.digits import exact, significant
 from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import tr
 from .. import proj
 from ..crs import crs_title, horizontal
 from ..geocentric import from_geocentric
-from ..numerals import exact
-from ..report.style import Style
 from .pipelines import helmert_values, require_helmert
 from .projjson import epsg_named, unbound
 from .request import Exported, Request
@@ -123,7 +122,7 @@ def _small_angles(request: Request) -> tuple[list[float], str]:
     approximate = values[:3] + (1 + values[6] / 1e6) * (start + np.cross(angles, start))
     error = float(np.linalg.norm(approximate - request.linear(start), axis=1).max())
     rmse = request.job.fitted().fit.rmse
-    figures = {"error": Style().significant(error, 2, 6), "rmse": Style().significant(rmse, 3, 6)}
+    figures = {"error": significant(error, 2, 6), "rmse": significant(rmse, 3, 6)}
     if error > max(rmse, _HARMLESS):
         raise CoordfitError(
             tr(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.digits import exact
 from ..geotransform import geotransform_after, world_file
-from ..numerals import exact
 from .request import Exported, Request
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.helmert import is_helmert, seven_parameters
 from ...core.text import tr
@@ -14,7 +15,6 @@ from ...core.transformation import AffineTransformation
 from .. import proj
 from ..crs import crs_title, horizontal
 from ..geocentric import reversed_steps, to_geocentric_steps
-from ..numerals import exact
 from .request import Exported, Request
 
 

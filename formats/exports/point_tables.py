@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.digits import exact
 from ...core.inputs import ControlPoints
 from ...core.text import tr
 from .. import proj
 from ..job import Result
-from ..numerals import exact
-from ..report.points import statuses
 from ..spreadsheet import as_text
+from ..statuses import statuses
 from .request import Exported, Request
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
+from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from .. import proj
-from ..numerals import exact
 from .request import Exported, Request
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ..gdal_calls import gdal_module, gdal_refusals
 from ..job import Job
-from ..numerals import exact
 from ..pairing import id_text
 from ..rasters import gdal_crs_text, open_raster
 from ..table import Row, Table, split_head

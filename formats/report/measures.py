@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.digits import decimals_for
 from ...core.text import tr
 from ..crs import is_geocentric, unit_symbol
 from ..job import Result
-from .style import Style, decimals_for, not_determinable
+from .style import Style, not_determinable
 
 
 class Measures:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.digits import decimals_for, exact
 from ...core.helmert import seven_parameters
 from ...core.parameters import Parameter
 from ...core.text import tr
-from ..numerals import exact
 from .measures import Measures
-from .style import ANGLE_UNITS, BLANK, Column, decimals_for
+from .style import ANGLE_UNITS, BLANK, Column
 
 _NEAR_ONE = 0.01  # such a scale is also given in parts per million
 

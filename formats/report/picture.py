@@ -7,9 +7,10 @@ from html import escape
 import numpy as np
 
 from ...core.text import tr
+from ..statuses import statuses
 from .arrows import automatic_exaggeration, in_plan, round_down
 from .measures import Measures
-from .points import status_titles, statuses
+from .points import status_titles
 
 # Told apart by shape too, and safe for the colour-blind.
 COLOURS = {

@@ -7,22 +7,9 @@ import numpy as np
 from ...core.inputs import ControlPoints
 from ...core.result import Fit
 from ...core.text import tr
+from ..statuses import statuses
 from .measures import Measures
 from .style import Column
-
-
-def statuses(points: ControlPoints, fit: Fit | None) -> np.ndarray:
-    """One of the keys of `status_titles` per point."""
-    cases = {"off": points.roles == "off", "check": points.roles == "check", "held": points.held}
-    if fit is not None:
-        tests = fit.point_tests
-        cases.update(
-            rejected=fit.rejected,
-            suspect=tests.suspect,
-            held=fit.held,
-            unchecked=tests.uncontrolled | np.isnan(tests.p_value),
-        )
-    return np.select(list(cases.values()), list(cases), "ok")
 
 
 def status_titles() -> dict[str, str]:

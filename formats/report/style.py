@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...core.digits import decimals_for, exact, fixed
 from ...core.text import tr
-from ..numerals import exact
 
 # How many of each make a degree, and what follows the number.
 ANGLE_UNITS = {"degrees": (1.0, "°"), "gon": (10 / 9, " gon"), "arc-seconds": (3600.0, "″")}
@@ -48,7 +48,7 @@ class Style:
             return BLANK
         if math.isinf(value):
             return "∞"
-        return f"{round(value, decimals) + 0.0:.{decimals}f}".replace(".", self.decimal_mark)
+        return fixed(value, decimals).replace(".", self.decimal_mark)
 
     def significant(self, value: float | None, digits: int, most_decimals: int = 12) -> str:
         if value is None:
@@ -62,13 +62,6 @@ class Style:
         if value is not None and value < 0.0001:
             return "< " + self.fixed(0.0001, 4)
         return self.fixed(value, 4)
-
-
-def decimals_for(value: float, digits: int) -> int:
-    """The decimals that show `digits` significant digits of `value`."""
-    if not (value and math.isfinite(value)):
-        return digits
-    return max(digits - 1 - math.floor(math.log10(abs(value))), 0)
 
 
 def not_determinable() -> str:
