@@ -16,23 +16,23 @@ from typing import Any
 
 from .core.errors import CoordfitError
 from .core.helmert import CONVENTIONS
-from .core.inputs import OUTLIERS, Settings
 from .core.models import MODELS, ROTATIONS
+from .core.points.inputs import OUTLIERS, Settings
 from .core.text import tr
 from .formats.exports import export, exports
 from .formats.files import require_distinct, write_text
-from .formats.mapping import Mapping
-from .formats.point_clouds import POINT_CLOUD_ENDINGS, transform_point_cloud
 from .formats.rasters import RESAMPLING_METHODS, describe_raster
 from .formats.readers import read_control_points
 from .formats.readers.options import ReadOptions
-from .formats.report.measures import Measures
-from .formats.report.page import report_page
-from .formats.report.style import Style
-from .formats.report.terminal import printable, report_text
 from .formats.resources import version
-from .formats.saved_fit import fit_to_text, load_fit, save_fit
-from .formats.text_transform import TEXT_ENDINGS, transform_table
+from .formats.saved.fit import fit_to_text, load_fit, save_fit
+from .formats.streams.point_clouds import POINT_CLOUD_ENDINGS, transform_point_cloud
+from .formats.streams.tables import TEXT_ENDINGS, transform_table
+from .job.mapping import Mapping
+from .report.measures import Measures
+from .report.page import report_page
+from .report.style import Style
+from .report.terminal import printable, report_text
 
 _MIRRORS: dict[str, bool | str] = {"auto": "auto", "always": True, "never": False}
 _EXAMPLES = {
@@ -138,9 +138,9 @@ def _apply_in_qgis(
     given: Namespace, mapping: Mapping, report: Callable[[float], None]
 ) -> list[str]:
     try:
-        from .gis.raster_transform import RasterOptions
+        from .gis.raster.transform import RasterOptions
         from .gis.standalone import transform_file
-        from .gis.vector_transform import VectorOptions
+        from .gis.vector.transform import VectorOptions
     except ImportError:
         raise CoordfitError(
             tr(

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from contest import Contest
 
-from coordfit.core.inputs import control_points
-from coordfit.formats.job import Job
-from coordfit.formats.saved_fit import save_fit
-from coordfit.formats.systems import Systems
+from coordfit.core.points.inputs import control_points
+from coordfit.formats.saved.fit import save_fit
+from coordfit.job.job import Job
+from coordfit.job.systems import Systems
 
 SCALE, DEGREES, SHIFT = 2.0, 20.0, np.array([500000.0, 6000000.0])
 SIDE = 10_000
@@ -128,7 +128,7 @@ def gdalwarp(folder: Path) -> Callable[[], Path]:
     """What the program does, in this process so that its memory is seen."""
     from osgeo import gdal
 
-    from coordfit.gis.raster_files import GEOTIFF_OPTIONS
+    from coordfit.gis.raster.files import GEOTIFF_OPTIONS
 
     options = f"-order 1 -r bilinear -tr {SCALE} {SCALE} -dstalpha -wo NUM_THREADS=ALL_CPUS"
     options += " -wo OPTIMIZE_SIZE=YES -wo SKIP_NOSOURCE=YES -wo XSCALE=1 -wo YSCALE=1"

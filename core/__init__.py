@@ -4,8 +4,8 @@ from .errors import CoordfitError
 from .fitting import fit
 from .local.collocation import collocate
 from .local.transformation import LocalTransformation
-from .parameters import Parameter
-from .reliability import GlobalTest, PointTests
+from .quality.parameters import Parameter
+from .quality.reliability import GlobalTest, PointTests
 from .result import Fit
 from .transformation import AffineTransformation
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .inputs import ControlPoints, Settings, control_points
+from .outliers.robust import robust_fit
+from .outliers.snooping import snoop
+from .points.inputs import ControlPoints, Settings, control_points
 from .result import Fit
-from .robust import robust_fit
-from .snooping import snoop
 
 
 def fit(

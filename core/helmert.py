@@ -9,10 +9,10 @@ import numpy as np
 
 from .errors import CoordfitError
 from .models import Model
-from .parameters import Parameter, describe
+from .quality.parameters import Parameter, describe
+from .quality.uncertainty import Uncertainty
 from .text import listing, tr
 from .transformation import AffineTransformation
-from .uncertainty import Uncertainty
 
 CONVENTIONS = ("position-vector", "coordinate-frame")
 _TRANSPOSED = [0, 3, 6, 1, 4, 7, 2, 5, 8, 9, 10, 11]

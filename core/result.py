@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from . import reliability
-from .adjustment import Adjustment, adjust
 from .arrays import as_positions, read_only
 from .distributions import level_per_test
 from .errors import CoordfitError
-from .geometry import repeat_warnings
-from .inputs import ControlPoints, Settings
-from .parameters import Parameter, describe
-from .reliability import GlobalTest, PointTests
+from .points.inputs import ControlPoints, Settings
+from .quality import reliability
+from .quality.parameters import Parameter, describe
+from .quality.reliability import GlobalTest, PointTests
+from .quality.uncertainty import Uncertainty
+from .solver.adjustment import Adjustment, adjust
+from .solver.geometry import repeat_warnings
 from .text import tr
 from .transformation import AffineTransformation, split_parameters
-from .uncertainty import Uncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False)

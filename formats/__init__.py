@@ -1,1 +1,1 @@
-"""Files to and from the core's values. No Qt; GDAL and PROJ only by late import."""
+"""Files to and from a job, and nothing else. No Qt; GDAL only by late import."""

@@ -7,9 +7,9 @@ from typing import Any
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from .gdal_calls import gdal_module, gdal_refusals
-from .geotransform import Raster
-from .numerals import readings
+from ..job.crs.gdal_calls import gdal_module, gdal_refusals
+from ..job.geotransform import Raster
+from .text.numerals import readings
 
 RESAMPLING_METHODS = (
     "auto",

@@ -1,1 +1,1 @@
-"""QGIS and GDAL without widgets: layers in, layers out, and the Processing algorithms."""
+"""QGIS and GDAL without widgets. What vectors and rasters share stands at this level."""

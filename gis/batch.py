@@ -23,18 +23,18 @@ from qgis.core import (
 )
 
 from ..core.text import tr
-from ..formats.mapping import Mapping
+from ..job.mapping import Mapping
 from .crs import qgis_crs
-from .features import Features, file_of
-from .layers import file_layers, memory_layers, set_style, store_style, style_of
 from .names import free_name
-from .package_copy import PackageCopy, transformed
 from .progress import Progress
-from .raster_layers import copy_look, raster_layer, raster_of
-from .raster_transform import RasterJob, RasterOptions
-from .raster_world_file import file_to_replace, world_file_of
-from .vector_files import Destination, layer_names, write_files
-from .vector_transform import TransformedFeatures, VectorOptions
+from .raster.layers import copy_look, raster_layer, raster_of
+from .raster.transform import RasterJob, RasterOptions
+from .raster.world_file import file_to_replace, world_file_of
+from .vector.features import Features, file_of
+from .vector.files import Destination, layer_names, write_files
+from .vector.layers import file_layers, memory_layers, set_style, store_style, style_of
+from .vector.package_copy import PackageCopy, transformed
+from .vector.transform import TransformedFeatures, VectorOptions
 
 WORLD_FILE = "world"
 

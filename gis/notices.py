@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..core.text import tr
-from ..formats.crs import crs_title
+from ..job.crs.properties import crs_title
 
 
 def crs_notice(own: str | None, expected: str | None, reprojected: bool) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProject
 
 from ..formats.exports import crs_to_crs_operation
-from ..formats.saved_fit import SavedFit
+from ..formats.saved.fit import SavedFit
 from .crs import qgis_crs
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from qgis.core import QgsFeedback
 
 from ..core.errors import CoordfitError
-from ..formats.gdal_calls import gdal_refusals
+from ..job.crs.gdal_calls import gdal_refusals
 
 
 class CancelledError(Exception):

@@ -19,9 +19,9 @@ from qgis.PyQt.QtSvg import QSvgRenderer
 
 from ..core.text import tr
 from ..formats.files import staged, write_text
-from ..formats.report.measures import Measures
-from ..formats.report.page import report_page
-from ..formats.report.picture import residual_map
+from ..report.measures import Measures
+from ..report.page import report_page
+from ..report.picture import residual_map
 
 _DOTS_PER_INCH = 96  # the page's pixel, as in a browser
 _PICTURE_ZOOM = 3

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from qgis.core import QgsFillSymbol, QgsMarkerSymbol, QgsVectorLayer
 
 from ..formats.resources import RESOURCES
-from .layers import memory_layers
-from .symbols import label
+from .overlays.symbols import label
+from .vector.layers import memory_layers
 
 
 class Sample(NamedTuple):

@@ -25,13 +25,13 @@ from qgis.PyQt.QtCore import qInstallMessageHandler
 
 from ..core.errors import CoordfitError
 from ..core.text import listing, tr
-from ..formats.mapping import Mapping
-from .features import Features
-from .package_copy import transformed
+from ..job.mapping import Mapping
 from .progress import CancelledError, Progress
-from .raster_transform import RasterOptions, transform_raster
-from .vector_files import Destination, write_files
-from .vector_transform import VectorOptions
+from .raster.transform import RasterOptions, transform_raster
+from .vector.features import Features
+from .vector.files import Destination, write_files
+from .vector.package_copy import transformed
+from .vector.transform import VectorOptions
 
 
 def start_qgis() -> None:

@@ -7,10 +7,10 @@ import pyproj
 from jobs import noisy
 from scenes import true_matrix, turn
 
-from coordfit.core.inputs import Settings, control_points
-from coordfit.formats.job import Job
-from coordfit.formats.saved_fit import SavedFit
-from coordfit.formats.systems import Systems
+from coordfit.core.points.inputs import Settings, control_points
+from coordfit.formats.saved.fit import SavedFit
+from coordfit.job.job import Job
+from coordfit.job.systems import Systems
 
 MICROMETRE = 1e-6
 

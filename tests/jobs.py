@@ -3,9 +3,9 @@
 import numpy as np
 from scenes import GRID, t1
 
-from coordfit.core.inputs import Settings, control_points
-from coordfit.formats.job import Job
-from coordfit.formats.systems import Systems
+from coordfit.core.points.inputs import Settings, control_points
+from coordfit.job.job import Job
+from coordfit.job.systems import Systems
 
 
 def solved(source=GRID, target=None, model="similarity", systems=None, settings=None, **points):

@@ -14,9 +14,9 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.rasters import RESAMPLING_METHODS
 from ..gis.batch import WORLD_FILE, Batch, Options, Outputs, why_not
-from ..gis.overlay_group import is_overlay
-from ..gis.raster_transform import RasterOptions
-from ..gis.vector_transform import VectorOptions
+from ..gis.overlays.group import is_overlay
+from ..gis.raster.transform import RasterOptions
+from ..gis.vector.transform import VectorOptions
 from .file_dialogs import may_replace
 from .messages import showing_refusals
 from .widgets import Choice, Notice, NumberEdit, Text, button, column, form, holder, row

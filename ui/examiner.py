@@ -5,9 +5,9 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..core.text import tr
-from ..formats.job import Result
 from ..gis.progress import CancelledError
 from ..gis.task import Task
+from ..job.job import Result
 
 _PAUSE = 400  # ms: a run of changes costs one search
 

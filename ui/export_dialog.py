@@ -9,8 +9,8 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QDialog, QPlainTextEdit
 from ..core.text import tr
 from ..formats.exports import export, exports
 from ..formats.files import write_text
-from ..formats.report.parameters import convention_titles
-from ..formats.saved_fit import SavedFit
+from ..formats.saved.fit import SavedFit
+from ..report.parameters import convention_titles
 from .file_dialogs import ask_to_save
 from .messages import showing_refusals
 from .widgets import Choice, Notice, button, column, row

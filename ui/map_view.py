@@ -20,14 +20,14 @@ from qgis.PyQt.QtCore import QObject
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.job import Job
-from ..formats.mapping import Mapping
 from ..gis.crs import qgis_crs
-from ..gis.features import FeatureList
-from ..gis.overlay_group import OverlayGroup, save_overlays
-from ..gis.overlays import POINTS, Overlay, overlays
-from ..gis.preview import MOST_FEATURES, source_corners, vector_preview
-from ..gis.symbols import dress_preview
+from ..gis.overlays.group import OverlayGroup, save_overlays
+from ..gis.overlays.preview import MOST_FEATURES, source_corners, vector_preview
+from ..gis.overlays.result_layers import POINTS, Overlay, overlays
+from ..gis.overlays.symbols import dress_preview
+from ..gis.vector.features import FeatureList
+from ..job.job import Job
+from ..job.mapping import Mapping
 from .messages import showing_refusals
 from .workspace import Workspace
 

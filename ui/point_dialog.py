@@ -8,12 +8,12 @@ import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
-from ..core.editing import moved, point_sigmas, renamed, with_sigmas
 from ..core.errors import CoordfitError
+from ..core.points.editing import moved, point_sigmas, renamed, with_sigmas
 from ..core.text import tr
-from ..formats.crs import crs_title
-from ..formats.job import Job
-from ..formats.systems import Systems
+from ..job.crs.properties import crs_title
+from ..job.job import Job
+from ..job.systems import Systems
 from .messages import showing_refusals
 from .widgets import Notice, NumberEdit, Text, button, column, row
 from .workspace import Workspace

@@ -7,7 +7,7 @@ from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QObject
 
 from ..core.text import tr
-from ..formats.saved_fit import job_from_text, job_to_text
+from ..formats.saved.fit import job_from_text, job_to_text
 from ..gis.project import store, stored_job, stored_source_layer
 from .messages import showing_refusals
 from .workspace import Workspace

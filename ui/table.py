@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QTableView
 
-from ..formats.report.style import Column
-from ..formats.spreadsheet import as_text
+from ..formats.text.spreadsheet import as_text
+from ..report.style import Column
 
 Role = Qt.ItemDataRole
 

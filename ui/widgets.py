@@ -33,9 +33,9 @@ from qgis.PyQt.QtWidgets import (
 from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.numerals import readings
+from ..formats.text.numerals import readings
 from ..gis.crs import qgis_crs
-from ..gis.overlay_group import is_overlay
+from ..gis.overlays.group import is_overlay
 
 
 class Text(QLabel):

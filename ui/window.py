@@ -10,13 +10,13 @@ from qgis.PyQt.QtCore import QObject, Qt
 
 from ..core.distributions import scipy_module
 from ..core.text import listing, tr
-from ..formats.systems import Systems
 from ..gis.batch import Batch
-from ..gis.overlay_group import add_below_overlays
-from ..gis.preview import parts_of
+from ..gis.overlays.group import add_below_overlays
+from ..gis.overlays.preview import parts_of
 from ..gis.progress import CancelledError
 from ..gis.sample import load_sample
 from ..gis.task import Task
+from ..job.systems import Systems
 from .apply_dialog import ApplyDialog
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog

@@ -10,12 +10,12 @@ from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
 from ..core.errors import CoordfitError
-from ..core.inputs import ControlPoints, Settings
-from ..formats.job import Job, Result
-from ..formats.mapping import Mapping
-from ..formats.report.arrows import automatic_exaggeration
-from ..formats.report.measures import Measures
-from ..formats.report.style import Style
+from ..core.points.inputs import ControlPoints, Settings
+from ..job.job import Job, Result
+from ..job.mapping import Mapping
+from ..report.arrows import automatic_exaggeration
+from ..report.measures import Measures
+from ..report.style import Style
 from .examiner import Examiner
 
 _State = tuple[Optional[Job], str]  # with the id of the source layer

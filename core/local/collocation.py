@@ -8,8 +8,8 @@ import numpy as np
 
 from ..distributions import f_tail
 from ..errors import CoordfitError
-from ..geometry import require_no_repeats
 from ..result import Fit
+from ..solver.geometry import require_no_repeats
 from ..text import name_points, tr
 from .fields import Bend, Pins
 from .signal import estimate_signal

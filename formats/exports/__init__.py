@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import listing, tr
-from ..saved_fit import SavedFit
+from ..saved.fit import SavedFit
 from . import datum_shift, matrices, pipelines, point_tables, postgis, wkt
 from .request import Exported, Request
 

@@ -11,9 +11,9 @@ from ...core.digits import exact, significant
 from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import tr
-from .. import proj
-from ..crs import crs_title, horizontal
-from ..geocentric import from_geocentric
+from ...job.crs import proj
+from ...job.crs.geocentric import from_geocentric
+from ...job.crs.properties import crs_title, horizontal
 from .pipelines import helmert_values, require_helmert
 from .projjson import epsg_named, unbound
 from .request import Exported, Request

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.digits import exact
-from ..geotransform import geotransform_after, world_file
+from ...job.geotransform import geotransform_after, world_file
 from .request import Exported, Request
 
 

@@ -12,9 +12,9 @@ from ...core.errors import CoordfitError
 from ...core.helmert import is_helmert, seven_parameters
 from ...core.text import tr
 from ...core.transformation import AffineTransformation
-from .. import proj
-from ..crs import crs_title, horizontal
-from ..geocentric import reversed_steps, to_geocentric_steps
+from ...job.crs import proj
+from ...job.crs.geocentric import reversed_steps, to_geocentric_steps
+from ...job.crs.properties import crs_title, horizontal
 from .request import Exported, Request
 
 

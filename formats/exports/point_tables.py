@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...core.digits import exact
-from ...core.inputs import ControlPoints
+from ...core.points.inputs import ControlPoints
 from ...core.text import tr
-from .. import proj
-from ..job import Result
-from ..spreadsheet import as_text
-from ..statuses import statuses
+from ...job.crs import proj
+from ...job.job import Result
+from ...job.statuses import statuses
+from ..text.spreadsheet import as_text
 from .request import Exported, Request
 
 

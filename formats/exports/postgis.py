@@ -7,7 +7,7 @@ import re
 from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from .. import proj
+from ...job.crs import proj
 from .request import Exported, Request
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import proj
+from ...job.crs import proj
 
 
 def epsg_named(name: str, code: int) -> dict[str, Any]:

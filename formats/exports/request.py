@@ -10,10 +10,10 @@ import numpy as np
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...core.transformation import AffineTransformation
-from ..crs import crs_title
-from ..geocentric import to_geocentric_steps
-from ..job import Job
-from ..mapping import Mapping
+from ...job.crs.geocentric import to_geocentric_steps
+from ...job.crs.properties import crs_title
+from ...job.job import Job
+from ...job.mapping import Mapping
 
 
 class Exported(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...core.transformation import AffineTransformation
-from .. import proj
-from ..crs import crs_title, horizontal
+from ...job.crs import proj
+from ...job.crs.properties import crs_title, horizontal
 from .datum_shift import bound_crs
 from .projjson import epsg_named
 from .request import Exported, Request

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
+from ...job.geotransform import Raster
+from ...job.job import Job
 from ..files import is_binary, read_text, require_readable_size, text_encoding, text_lines
-from ..geotransform import Raster
-from ..job import Job
 from ..rasters import describe_raster
-from ..table import open_table
+from ..text.table import open_table
 from .declared_crs import with_crs
 from .gdal_files import open_layer, read_gcps
 from .iiif import read_annotation

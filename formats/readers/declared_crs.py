@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from .. import proj
-from ..crs import crs_title, horizontal, is_geographic, short_crs
-from ..job import Job
+from ...job.crs import proj
+from ...job.crs.properties import crs_title, horizontal, is_geographic, short_crs
+from ...job.job import Job
 
 _MARGIN = 10  # degrees: grids are used well beyond their official area
 

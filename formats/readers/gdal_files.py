@@ -12,11 +12,11 @@ import numpy as np
 from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..gdal_calls import gdal_module, gdal_refusals
-from ..job import Job
-from ..pairing import id_text
+from ...job.crs.gdal_calls import gdal_module, gdal_refusals
+from ...job.job import Job
+from ...job.pairing import id_text
 from ..rasters import gdal_crs_text, open_raster
-from ..table import Row, Table, split_head
+from ..text.table import Row, Table, split_head
 from .names import SKIP, read_header
 from .pixels import image_job
 

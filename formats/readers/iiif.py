@@ -7,7 +7,7 @@ from typing import Any
 from ...core.arrays import as_numbers
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..job import Job
+from ...job.job import Job
 from .pixels import image_job
 
 

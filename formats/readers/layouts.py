@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..numerals import readings
-from ..table import Row
+from ..text.numerals import readings
+from ..text.table import Row
 from .names import SKIP
 
 _PAIRS = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..geotransform import Raster
+from ...job.geotransform import Raster
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.inputs import control_points
+from ...core.points.inputs import control_points
 from ...core.text import tr
-from ..geotransform import Raster, space_of
-from ..job import Job
-from ..systems import Systems
+from ...job.geotransform import Raster, space_of
+from ...job.job import Job
+from ...job.systems import Systems
 
 
 def image_job(

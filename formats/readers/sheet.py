@@ -9,10 +9,10 @@ from itertools import chain, islice
 import numpy as np
 
 from ...core.errors import CoordfitError
-from ...core.inputs import ROLES
+from ...core.points.inputs import ROLES
 from ...core.text import listing, tr
-from ..spreadsheet import unguarded
-from ..table import WHITESPACE, Row, Table, count_numbers
+from ..text.spreadsheet import unguarded
+from ..text.table import WHITESPACE, Row, Table, count_numbers
 from .layouts import looks_like_ids, sample_values
 from .names import SIDES, SKIP, Header, read_header
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import CoordfitError
-from ...core.inputs import control_points
+from ...core.points.inputs import control_points
 from ...core.text import listing, tr
-from ..job import Job
-from ..pairing import PointList, paired_job
-from ..systems import Systems
+from ...job.job import Job
+from ...job.pairing import PointList, paired_job
+from ...job.systems import Systems
 from .layouts import LIST_LAYOUTS, PAIR_LAYOUTS, plausible_layouts
 from .names import SIDES, SKIP
 from .options import ReadOptions

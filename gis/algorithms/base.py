@@ -22,13 +22,13 @@ from qgis.core import (
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.mapping import Mapping
-from ...formats.saved_fit import load_fit
+from ...formats.saved.fit import load_fit
+from ...job.mapping import Mapping
 from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
-from ..features import Features, file_of
-from ..layers import set_style
 from ..progress import CancelledError
-from ..vector_files import Destination, layer_names, write_files
+from ..vector.features import Features, file_of
+from ..vector.files import Destination, layer_names, write_files
+from ..vector.layers import set_style
 
 
 def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:

@@ -15,21 +15,21 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.inputs import OUTLIERS, Settings
 from ...core.models import MODELS, ROTATIONS, model_summary, model_title
+from ...core.points.inputs import OUTLIERS, Settings
 from ...core.text import tr
 from ...formats.files import require_distinct
-from ...formats.job import LOCAL_CHOICES, Job, Result
-from ...formats.report.figures import local_titles, mirror_titles, outlier_titles, rotation_titles
-from ...formats.report.measures import Measures
-from ...formats.report.models import recommendation
-from ...formats.report.style import Style
-from ...formats.report.verdict import findings, summary
-from ...formats.saved_fit import save_fit
+from ...formats.saved.fit import save_fit
+from ...job.job import LOCAL_CHOICES, Job, Result
+from ...report.figures import local_titles, mirror_titles, outlier_titles, rotation_titles
+from ...report.measures import Measures
+from ...report.models import recommendation
+from ...report.style import Style
+from ...report.verdict import findings, summary
 from ..compat import LINE_SOURCE
 from ..crs import crs_text
+from ..overlays.residuals import residual_arrows
 from ..reports import write_report
-from ..residuals import residual_arrows
 from .base import Algorithm, Run, real
 
 

@@ -11,10 +11,10 @@ from qgis.core import (
 )
 
 from ...core.text import tr
-from ...formats.job import Job
 from ...formats.rasters import describe_raster
 from ...formats.readers import read_control_points
 from ...formats.readers.options import ReadOptions
+from ...job.job import Job
 from ..compat import INTEGER_PARAMETER
 from ..crs import crs_text
 from .base import Run

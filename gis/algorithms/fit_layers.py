@@ -10,9 +10,9 @@ from qgis.core import (
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.job import Job
+from ...job.job import Job
 from ..compat import FIELD_NAMES, POINT_SOURCE
-from ..points import Side, SidePrecision, job_from_layers
+from ..points.from_layers import Side, SidePrecision, job_from_layers
 from .base import Run
 from .fit_base import FitAlgorithm
 

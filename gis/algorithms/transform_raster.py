@@ -15,9 +15,9 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import RESAMPLING_METHODS
 from ..progress import Progress
-from ..raster_layers import raster_of
-from ..raster_transform import RasterJob, RasterOptions
-from ..raster_world_file import world_file_of
+from ..raster.layers import raster_of
+from ..raster.transform import RasterJob, RasterOptions
+from ..raster.world_file import world_file_of
 from .base import Algorithm, Run, real
 
 

@@ -12,11 +12,11 @@ from qgis.core import (
 )
 
 from ...core.text import tr
-from ..features import table_of
-from ..layers import style_of
-from ..package_copy import transformed
 from ..progress import Progress
-from ..vector_transform import VectorOptions
+from ..vector.features import table_of
+from ..vector.layers import style_of
+from ..vector.package_copy import transformed
+from ..vector.transform import VectorOptions
 from .base import Algorithm, Run
 
 

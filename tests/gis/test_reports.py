@@ -7,10 +7,10 @@ import pytest
 from jobs import solved
 from scenes import Scene
 
-from coordfit.formats.report.measures import Measures
-from coordfit.formats.report.page import report_page
-from coordfit.formats.report.style import Style
 from coordfit.gis.reports import write_report
+from coordfit.report.measures import Measures
+from coordfit.report.page import report_page
+from coordfit.report.style import Style
 
 
 @pytest.mark.parametrize(("model", "d", "count"), [("similarity", 2, 24), ("affine", 3, 70)])

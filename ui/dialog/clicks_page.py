@@ -6,11 +6,11 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.job import Job
-from ...formats.report.figures import precision_text
 from ...gis.compat import GEOMETRY_LAYERS, RASTER_LAYERS
 from ...gis.crs import crs_text, qgis_crs
-from ...gis.sources import add_source, systems_for
+from ...gis.points.sources import add_source, systems_for
+from ...job.job import Job
+from ...report.figures import precision_text
 from ..file_dialogs import ask_to_open
 from ..messages import showing_refusals
 from ..widgets import CrsBox, LayerBox, Notice, Text, button, form, icon_button, row

@@ -7,11 +7,11 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QMessageBox, QWidget
 
-from ...core.editing import with_roles_of
 from ...core.errors import CoordfitError
-from ...core.inputs import Settings
+from ...core.points.editing import with_roles_of
+from ...core.points.inputs import Settings
 from ...core.text import tr
-from ...formats.saved_fit import load_fit
+from ...formats.saved.fit import load_fit
 from ..file_dialogs import ask_to_open
 from ..messages import showing_refusals
 from ..widgets import Choice, Notice, ScrollingPage, Text, button, column, row

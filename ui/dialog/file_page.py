@@ -8,14 +8,14 @@ from qgis.gui import QgsFileWidget, QgsSpinBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.job import Job
 from ...formats.readers import read_control_points, table_in
 from ...formats.readers.options import ReadOptions
 from ...formats.readers.sheet import LIST_MEANINGS, PAIR_MEANINGS
 from ...formats.readers.tables import proposed_meanings
 from ...gis.compat import RASTER_LAYERS
 from ...gis.crs import crs_text
-from ...gis.raster_layers import raster_of
+from ...gis.raster.layers import raster_of
+from ...job.job import Job
 from ..widgets import CrsBox, LayerBox, Text, button, form, row
 from .columns_dialog import ColumnsDialog
 from .page import Page

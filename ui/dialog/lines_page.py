@@ -4,10 +4,10 @@ from qgis.PyQt.QtWidgets import QCheckBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.job import Job
 from ...gis.compat import LINE_LAYERS
-from ...gis.features import Features
-from ...gis.points import job_from_lines
+from ...gis.points.from_layers import job_from_lines
+from ...gis.vector.features import Features
+from ...job.job import Job
 from ..widgets import LayerBox, Text, form
 from .page import Page
 from .precision import PrecisionGroup

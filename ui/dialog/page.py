@@ -4,7 +4,7 @@ from qgis.core import QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...formats.job import Job
+from ...job.job import Job
 from .precision import PrecisionGroup
 
 

@@ -6,10 +6,10 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout
 
-from ...core.inputs import Settings
 from ...core.models import SIMPLEST_FIRST, model_summary, model_title
+from ...core.points.inputs import Settings
 from ...core.text import tr
-from ...formats.report.figures import mirror_titles, outlier_titles, rotation_titles
+from ...report.figures import mirror_titles, outlier_titles, rotation_titles
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text
 
 

@@ -4,9 +4,9 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.text import tr
-from ...formats.crs import is_geographic
-from ...formats.job import Job
 from ...gis.crs import crs_text, qgis_crs
+from ...job.crs.properties import is_geographic
+from ...job.job import Job
 from ..widgets import Text, column
 
 

@@ -7,11 +7,11 @@ from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtWidgets import QMenu, QWidget
 
 from ...core.text import tr
-from ...formats.crs import crs_title
 from ...formats.exports import exports
-from ...formats.saved_fit import SavedFit
+from ...formats.saved.fit import SavedFit
 from ...gis.operations import use_between_crss
 from ...gis.reports import write_report
+from ...job.crs.properties import crs_title
 from ..export_dialog import ExportDialog
 from ..file_dialogs import ask_to_save
 from ..messages import showing_refusals, tell

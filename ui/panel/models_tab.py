@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView
 
 from ...core.models import SIMPLEST_FIRST, model_summary
 from ...core.text import tr
-from ...formats.report.models import model_columns, nested_test_columns, recommendation
+from ...report.models import model_columns, nested_test_columns, recommendation
 from ..table import Table
 from ..widgets import Text, column
 from ..workspace import Workspace

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QPlainTextEdit
 
-from ...formats.report.figures import input_figures
-from ...formats.report.verdict import findings
+from ...report.figures import input_figures
+from ...report.verdict import findings
 from ..widgets import column
 from ..workspace import Workspace
 from .tab import Tab

@@ -5,7 +5,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.text import tr
-from ...formats.saved_fit import save_fit
+from ...formats.saved.fit import save_fit
 from ..file_dialogs import ask_to_save
 from ..messages import showing_refusals, tell
 from ..widgets import button, column, row

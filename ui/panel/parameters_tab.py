@@ -4,9 +4,9 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...core.text import tr
-from ...formats.report.figures import quality_figures
-from ...formats.report.measures import Measures
-from ...formats.report.parameters import (
+from ...report.figures import quality_figures
+from ...report.measures import Measures
+from ...report.parameters import (
     centre,
     convention_titles,
     correlation_columns,
@@ -16,7 +16,7 @@ from ...formats.report.parameters import (
     parameter_columns,
     parameter_rows,
 )
-from ...formats.report.style import Column
+from ...report.style import Column
 from ..messages import showing_refusals
 from ..table import Table
 from ..widgets import Choice, Notice, NumberEdit, button, column, holder, row, shown_number

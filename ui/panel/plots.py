@@ -8,9 +8,9 @@ from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QP
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.text import tr
-from ...formats.report.arrows import round_down
-from ...formats.report.measures import Measures
-from ...formats.report.picture import COLOURS, SHAPES, marks
+from ...report.arrows import round_down
+from ...report.measures import Measures
+from ...report.picture import COLOURS, SHAPES, marks
 
 _GRIP = 6  # pixels
 _MOST_DRAWN = 5000

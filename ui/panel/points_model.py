@@ -9,9 +9,9 @@ import numpy as np
 from qgis.PyQt.QtCore import QModelIndex, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.editing import with_role
-from ...formats.report.picture import COLOURS
-from ...formats.report.style import Column
+from ...core.points.editing import with_role
+from ...report.picture import COLOURS
+from ...report.style import Column
 from ..table import ColumnModel, Role
 from ..workspace import Workspace
 

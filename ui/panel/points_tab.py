@@ -6,9 +6,9 @@ from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QCheckBox, QMenu
 
-from ...core.editing import with_role, without
+from ...core.points.editing import with_role, without
 from ...core.text import tr
-from ...formats.report.points import identity_columns, point_columns
+from ...report.points import identity_columns, point_columns
 from ..point_dialog import PointDialog
 from ..table import Table
 from ..widgets import button, column, icon_button, row

@@ -6,9 +6,9 @@ from textwrap import shorten
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QWidget
 
-from ...core.editing import with_role
+from ...core.points.editing import with_role
 from ...core.text import tr
-from ...formats.report.verdict import Finding, findings, pattern, summary
+from ...report.verdict import Finding, findings, pattern, summary
 from ..widgets import Text, button, column, row
 from ..workspace import Workspace
 

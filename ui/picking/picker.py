@@ -10,14 +10,14 @@ from qgis.core import QgsMapLayer, QgsPointXY, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
 
-from ...core.editing import moved, with_pair
-from ...core.inputs import control_points
+from ...core.points.editing import moved, with_pair
+from ...core.points.inputs import control_points
 from ...core.text import tr
-from ...formats.job import Job
-from ...formats.systems import Systems
 from ...gis.crs import crs_text, qgis_crs, reprojected
-from ...gis.overlays import point_marks
-from ...gis.sources import shown_as_source
+from ...gis.overlays.result_layers import point_marks
+from ...gis.points.sources import shown_as_source
+from ...job.job import Job
+from ...job.systems import Systems
 from ..messages import showing_refusals
 from ..point_dialog import PointDialog
 from ..workspace import Workspace

@@ -8,10 +8,10 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.text import tr
 from ...gis.compat import IN_PIXELS, SNAP_TO_ALL_LAYERS
-from ...gis.features import FeatureList
-from ...gis.layers import memory_layers
-from ...gis.overlay_group import mark_as_overlay
-from ...gis.symbols import dress_points
+from ...gis.overlays.group import mark_as_overlay
+from ...gis.overlays.symbols import dress_points
+from ...gis.vector.features import FeatureList
+from ...gis.vector.layers import memory_layers
 from ..widgets import Text, button, column, holder, icon_button, row
 
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QApplication
 
-from ...gis.overlay_group import is_overlay
+from ...gis.overlays.group import is_overlay
 from .marker import Marker
 
 _GRIP = 8  # pixels

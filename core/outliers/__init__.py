@@ -1,0 +1,1 @@
+"""Gross errors: ways to find them and leave them out."""

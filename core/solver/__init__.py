@@ -1,0 +1,1 @@
+"""One constrained adjustment of a given set of points, from its start to convergence."""

@@ -1,1 +1,0 @@
-"""A result in words and tables. The panel and every document show these same texts."""

@@ -1,0 +1,1 @@
+"""The saved fit: its JSON, in every version that was released."""

@@ -1,0 +1,66 @@
+"""The part of a saved fit that holds the local distortion."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...core.local.collocation import MOST_POINTS
+from ...core.local.fields import Bend, Pins
+from ...core.local.signal import FUNCTIONS, Signal
+from ...core.local.sites import Sites
+from ...core.local.transformation import LocalTransformation
+from ...core.transformation import AffineTransformation
+from .values import checked_array, require
+
+
+def distortion_document(local: LocalTransformation) -> dict[str, Any]:
+    return {
+        "leave_one_out_rmse": local.leave_one_out_rmse,
+        "bend": local.bend and asdict(local.bend),
+        "pins": local.pins and asdict(local.pins),
+    }
+
+
+def read_distortion(saved: dict[str, Any], trend: AffineTransformation) -> LocalTransformation:
+    bend, pins = saved["bend"], saved["pins"]
+    require(trend.dimension == 2 and bool(bend or pins), "distortion")
+    return LocalTransformation(trend, _bend(bend) if bend else None, _pins(pins) if pins else None)
+
+
+def _bend(saved: dict[str, Any]) -> Bend:
+    sites, signal = _sites(saved), saved["signal"]
+    require(signal["function"] in FUNCTIONS, "function")
+    return Bend(
+        sites,
+        Signal(
+            signal["function"],
+            _size(signal, "range", 1e-50),
+            _size(signal, "rounding"),
+            _size(signal, "strength"),
+        ),
+        checked_array(saved["weights"], sites.positions.shape, "weights"),
+        checked_array(saved["tilt"], (3, 2), "tilt"),
+        _size(saved, "noise_variance"),
+    )
+
+
+def _pins(saved: dict[str, Any]) -> Pins:
+    sites = _sites(saved)
+    offsets = checked_array(saved["offsets"], sites.positions.shape, "offsets")
+    return Pins(sites, offsets, _size(saved, "reach", 1e-50))
+
+
+def _sites(saved: dict[str, Any]) -> Sites:
+    count = len(saved["sites"]["noise"])
+    noise = checked_array(saved["sites"]["noise"], (count,), "noise")
+    require(0 < count <= MOST_POINTS and bool(np.all(noise > 0)), "sites")
+    return Sites(checked_array(saved["sites"]["positions"], (count, 2), "positions"), noise)
+
+
+def _size(saved: dict[str, Any], key: str, least: float = 0.0) -> float:
+    value = float(checked_array(saved[key], (), key))
+    require(value >= least, key)
+    return value

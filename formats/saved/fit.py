@@ -1,0 +1,221 @@
+"""The saved fit: one JSON file from which a fit can be applied, or reopened for editing."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import CoordfitError
+from ...core.points.inputs import ControlPoints, Settings, control_points
+from ...core.quality.uncertainty import Uncertainty
+from ...core.text import tr
+from ...core.transformation import AffineTransformation
+from ...job.job import LOCAL_CHOICES, Job, Result
+from ...job.mapping import Mapping
+from ...job.systems import Systems
+from ..files import read_text, write_text
+from .distortion import distortion_document, read_distortion
+from .values import checked_array, require
+
+FORMAT_VERSION = 1
+_KINDS = ("linear", "geocentric", "local")
+
+
+@dataclass(frozen=True)
+class SavedFit:
+    job: Job
+    mapping: Mapping  # as it was saved, not refitted
+
+
+def save_fit(result: Result, path: Path) -> None:
+    write_text(path, fit_to_text(result))
+
+
+def load_fit(path: Path) -> SavedFit:
+    with _document(read_text(path), path.name) as document:
+        job = _job(document)
+        transformation = AffineTransformation(document["matrix"], document["translation"])
+        require(transformation.dimension == job.points.dimension, "matrix")
+        local = None
+        if document["kind"] == "local":
+            local = read_distortion(document["distortion"], transformation)
+        uncertainty, centre = _uncertainty(document, job), job.points.source.mean(axis=0)
+        return SavedFit(job, Mapping(transformation, job.systems, uncertainty, centre, local))
+
+
+def fit_to_text(result: Result) -> str:
+    fit, document = result.fit, _job_document(result.job)
+    tests, covariance, uncertainty = fit.point_tests, fit.covariance, fit.uncertainty
+    columns = {
+        "used": fit.used,
+        "residual": fit.residuals,
+        "source_correction": fit.source_corrections,
+        "target_correction": fit.target_corrections,
+        "p_value": tests.p_value,
+        "suspect": tests.suspect,
+        "redundancy": tests.redundancy,
+        "blunder": tests.blunder,
+        "detectable": tests.detectable,
+    }
+    for point, *values in zip(document["points"], *map(_plain, columns.values())):
+        point.update(zip(columns, values))
+    figures: dict[str, Any] = {
+        "matrix": fit.transformation.matrix,
+        "translation": fit.transformation.translation,
+        "std": None if covariance is None else np.sqrt(np.diag(covariance)),
+        "objective": fit.objective,
+        "redundancy": fit.redundancy,
+        "sigma0": fit.sigma0,
+        "rmse": fit.rmse,
+        "check_rmse": fit.check_rmse,
+        "leave_one_out_rmse": fit.leave_one_out_rmse,
+        "global_test": fit.global_test and asdict(fit.global_test),
+        "parameters": {name: asdict(parameter) for name, parameter in fit.parameters.items()},
+        "warnings": result.warnings,
+        "uncertainty": uncertainty and {"origin": uncertainty.origin, "root": uncertainty.root},
+    }
+    if result.mapping.is_local and result.local:
+        figures.update(kind="local", distortion=distortion_document(result.local))
+    bulk = {key: document.pop(key) for key in ("precision", "points")}
+    return _dump({**document, **figures, **bulk})
+
+
+def job_to_text(job: Job) -> str:
+    """A saved fit without its results. The points may be too few for any."""
+    return _dump(_job_document(job))
+
+
+def job_from_text(text: str, name: str) -> Job:
+    with _document(text, name) as document:
+        return _job(document)
+
+
+def _job_document(job: Job) -> dict[str, Any]:
+    points = job.points
+    columns = (points.source, points.target, points.roles, points.held, points.trusted)
+    rows = zip(map(str, points.ids), *(column.tolist() for column in columns))
+    keys = ("id", "source", "target", "role", "held", "trusted")
+    systems = asdict(job.systems)
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "geocentric" if systems.pop("geocentric") else "linear",
+        "dimension": points.dimension,
+        **asdict(job.settings),
+        "local": job.local,
+        **systems,
+        "reading": job.reading,
+        "notes": job.notes,
+        "precision": asdict(points.precision),
+        "points": [dict(zip(keys, row)) for row in rows],
+    }
+
+
+def _plain(value: np.ndarray) -> Any:
+    """JSON has no NaN."""
+    if value.dtype.kind == "f" and not np.isfinite(value).all():
+        return np.where(np.isfinite(value), value, np.array(None)).tolist()
+    return value.tolist()
+
+
+def _dump(document: dict[str, Any]) -> str:
+    """A line per key and per point, so that it reads and compares well."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain).encode
+    points = ",\n".join(f"  {encode(point)}" for point in document["points"])
+    lines = [
+        f" {encode(key)}: {encode(value)}," for key, value in document.items() if key != "points"
+    ]
+    return "\n".join(["{", *lines, ' "points": [', points, " ]", "}", ""])
+
+
+@contextmanager
+def _document(text: str, name: str) -> Iterator[dict[str, Any]]:
+    """The parsed file. Whatever proves wrong with its content becomes one kind of refusal."""
+    try:
+        document = json.loads(text)
+        version, kind = document["format_version"], document.get("kind")
+    except (ValueError, RecursionError, KeyError, TypeError):
+        raise CoordfitError(
+            tr(
+                "{name} is damaged, or is no saved Coordfit fit. Choose a file that Coordfit "
+                "saved.",
+                name=name,
+            )
+        ) from None
+    if version != FORMAT_VERSION or kind not in _KINDS:
+        raise CoordfitError(
+            tr(
+                "{name} has format version {version!r:.20} and kind {kind!r:.20}, which this "
+                "Coordfit does not know. If a newer one saved it, update Coordfit.",
+                name=name,
+                version=version,
+                kind=kind,
+            )
+        )
+    try:
+        yield document
+    except (ValueError, RecursionError, KeyError, TypeError) as error:
+        detail = tr("{key} is missing.", key=error) if isinstance(error, KeyError) else error
+        raise CoordfitError(
+            tr("The saved fit {name} is damaged; save it again. {detail}", name=name, detail=detail)
+        ) from None
+
+
+def _job(document: dict[str, Any]) -> Job:
+    settings, systems = (
+        {field.name: document[field.name] for field in fields(kind) if field.name != "geocentric"}
+        for kind in (Settings, Systems)
+    )
+    geotransform = systems.pop("source_geotransform")
+    for key, value in systems.items():
+        require(isinstance(value, str) or (value is None and key.endswith("crs")), key)
+    require(systems["source_space"] in ("map", "pixel"), "source_space")
+    if geotransform is not None:
+        systems["source_geotransform"] = tuple(
+            checked_array(geotransform, (6,), "source_geotransform").tolist()
+        )
+    points, geocentric = _points(document), document["kind"] == "geocentric"
+    require(points.dimension == 3 or not geocentric, "kind")
+    require(document["local"] in LOCAL_CHOICES, "local")
+    notes, reading = (tuple(map(str, document[key])) for key in ("notes", "reading"))
+    return Job(
+        points,
+        Systems(**systems, geocentric=geocentric),
+        notes,
+        Settings(**settings),
+        reading=reading,
+        local=document["local"],
+    )
+
+
+def _points(document: dict[str, Any]) -> ControlPoints:
+    def column(key: str) -> list[Any]:
+        return [point[key] for point in document["points"]]
+
+    precision = document["precision"]
+    return control_points(
+        column("source"),
+        column("target"),
+        ids=[str(name) for name in column("id")],
+        roles=column("role"),
+        held=[flag is True for flag in column("held")],
+        trusted=[flag is True for flag in column("trusted")],
+        source_covariance=precision["source"],
+        target_covariance=precision["target"],
+        covariance=precision["joint"],
+    )
+
+
+def _uncertainty(document: dict[str, Any], job: Job) -> Uncertainty | None:
+    saved, d = document["uncertainty"], job.points.dimension
+    if saved is None:
+        return None
+    redundancy = document["redundancy"]
+    require(isinstance(redundancy, int) and 0 < redundancy < 2**53, "redundancy")
+    root = checked_array(saved["root"], (d * d + d, *np.shape(saved["root"])[-1:]), "uncertainty")
+    return Uncertainty(checked_array(saved["origin"], (d,), "uncertainty"), root, redundancy)

@@ -1,0 +1,1 @@
+"""Applying a fit to a file without QGIS."""

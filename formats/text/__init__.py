@@ -1,0 +1,1 @@
+"""Cells and numbers in text files, whatever the table is about."""

@@ -1,0 +1,1 @@
+"""The layers that show a fit on the map, and the preview of its source."""

@@ -1,0 +1,1 @@
+"""Control points from the project's layers."""

@@ -1,0 +1,1 @@
+"""Applying a fit to rasters: its options, placing, resampling and the output files."""

@@ -1,0 +1,95 @@
+"""Georeferencing a raster without touching it: a world file, and the CRS in GDAL's side file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from osgeo import gdal
+
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.files import read_text
+from ...job.crs import proj
+from ...job.crs.gdal_calls import gdal_refusals
+from ...job.geotransform import Geotransform, world_file
+
+_DRIVERS = ("GTiff", "JPEG", "PNG", "GIF", "BIGGIF", "BMP", "JP2OpenJPEG")
+_FIRST_CHILD = 2  # GDAL's XML nodes are lists: kind, name, children
+
+
+def world_file_endings(source: Path) -> list[str]:
+    """In the order in which GDAL looks for them."""
+    ending = source.suffix.lower()
+    return [f"{ending[:2]}{ending[-1]}w", f"{ending}w", ".wld"] if len(ending) > 2 else [".wld"]
+
+
+def world_file_of(source: Path) -> Path:
+    """The one that it has, or else the usual name for one."""
+    endings = world_file_endings(source)
+    paths = [source.with_suffix(case(each)) for each in endings for case in (str, str.upper)]
+    return next((path for path in paths if path.exists()), paths[0])
+
+
+def file_to_replace(source: Path) -> Path | None:
+    """The file beside a raster that holds its geotransform, if there is one."""
+    if world_file_of(source).exists():
+        return world_file_of(source)
+    names = [node[1] for node in _side_xml(source)[_FIRST_CHILD:]]
+    return _side_file(source) if "GeoTransform" in names else None
+
+
+def require_world_file_works(source: Path, output: Path, replace: bool) -> None:
+    with gdal_refusals(tr("Cannot read {path} as a raster.", path=source)):
+        alone = gdal.OpenEx(str(source), gdal.OF_RASTER, sibling_files=[source.name])
+        works = alone.GetDriver().ShortName in _DRIVERS and (
+            alone.GetGeoTransform(can_return_null=True) is None
+        )
+    if not works or not source.is_file():
+        raise CoordfitError(
+            tr(
+                "A world file beside {name} would be ignored: the raster holds a geotransform of "
+                "its own, or its format takes none. Write a VRT, which copies no pixels either.",
+                name=source.name,
+            )
+        )
+    image = output.with_suffix(source.suffix)
+    existing = world_file_of(image)
+    if existing.exists() and not (output.exists() and output.samefile(existing)):
+        raise CoordfitError(
+            tr("{name} has the world file {path}. Write to that.", name=image.name, path=existing)
+        )
+    if not replace and (in_the_way := file_to_replace(image)):
+        raise CoordfitError(
+            tr(
+                "{path} already georeferences the raster. Choose to replace it, or write a VRT.",
+                path=in_the_way,
+            )
+        )
+
+
+def write_world_file(
+    image: Path, stand_in: Path, geotransform: Geotransform, crs: str | None
+) -> None:
+    """The side file keeps all else that it holds, such as statistics and control points."""
+    stand_in.write_bytes(world_file(geotransform).encode())
+    # A geotransform in the side file would overrule the world file.
+    tree = _side_xml(image)
+    tree[_FIRST_CHILD:] = [n for n in tree[_FIRST_CHILD:] if n[1] not in ("SRS", "GeoTransform")]
+    if crs:
+        tree.append([gdal.CXT_Element, "SRS", [gdal.CXT_Text, proj.as_wkt(crs)]])
+    if crs or _side_file(image).exists():
+        text = gdal.SerializeXMLTree(tree)
+        stand_in.with_name(_side_file(image).name).write_bytes(text.encode())
+
+
+def _side_file(image: Path) -> Path:
+    return image.with_name(f"{image.name}.aux.xml")
+
+
+def _side_xml(image: Path) -> list:
+    path = _side_file(image)
+    text = read_text(path) if path.exists() else ""
+    with gdal_refusals(tr("{path} is damaged. Repair or remove it.", path=path)):
+        # From the root element on, as a declaration before it would be parsed as its sibling.
+        root = text[max(text.find("<PAMDataset"), 0) :].strip()
+        return list(gdal.ParseXMLString(root or "<PAMDataset/>"))

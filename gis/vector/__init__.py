@@ -1,0 +1,1 @@
+"""Applying a fit to vector layers: reading, transforming and writing features."""

@@ -1,0 +1,236 @@
+"""A fit to be made, and one that is made: the one path behind the dialog, Processing and files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.comparison import Comparison, compare_models
+from ..core.errors import CoordfitError
+from ..core.fitting import fit_points
+from ..core.local.collocation import collocate
+from ..core.local.transformation import LocalTransformation
+from ..core.points.inputs import ControlPoints, Settings
+from ..core.points.precision import side_covariance
+from ..core.result import Fit
+from ..core.text import listing, tr
+from .crs.proj import convert_in_plan
+from .crs.properties import crs_title, is_geographic, projected_crs_for, unit_symbol
+from .datum import geocentric_points
+from .mapping import Mapping
+from .systems import Systems
+
+LOCAL_CHOICES = ("none", "smooth", "exact")
+
+
+@dataclass(frozen=True)
+class Job:
+    points: ControlPoints  # the targets are in `systems.fit_crs`
+    systems: Systems = field(default_factory=Systems)
+    notes: tuple[str, ...] = ()  # what the user must know of how the points were read
+    settings: Settings = field(default_factory=Settings)
+    left_out: int = 0  # how many points could not be paired; the notes name them
+    reading: tuple[str, ...] = ()  # how a file was understood
+    local: str = "none"  # one of LOCAL_CHOICES
+
+    def prepared(self, geocentric: bool = False, working_crs: str | None = None) -> Job:
+        """With the points as they were read turned into the coordinates to fit in."""
+        if not (geocentric or self.systems.geocentric):
+            return self.in_working_crs(working_crs)
+        if working_crs:
+            raise CoordfitError(tr("A geocentric fit needs no CRS to fit in. Give one of them."))
+        if self.systems.geocentric:
+            return self
+        points = replace(self.points, target=self.systems.from_fit_crs(self.points.target))
+        systems = replace(self.systems, working_crs=None, geocentric=True)
+        points, notes = geocentric_points(points, systems)
+        return replace(self, points=points, systems=systems, notes=(*self.notes, *notes))
+
+    def with_sigmas(self, source: float | None, target: float | None) -> Job:
+        """One standard deviation per side; None keeps what the points have."""
+        points, precision = self.points, self.points.precision
+        if precision.joint is not None and (source is None) != (target is None):
+            raise CoordfitError(
+                tr("One covariance covers both sides. Replace it on both, or on neither.")
+            )
+        for side, sigma in (("source", source), ("target", target)):
+            if sigma is not None:
+                given: dict[str, Any] = {
+                    side: side_covariance(side, sigma, None, points.ids, points.dimension)
+                }
+                precision = replace(precision, joint=None, **given)
+        return replace(self, points=replace(points, precision=precision))
+
+    def in_working_crs(self, chosen: str | None = None) -> Job:
+        """With the targets in the `chosen` CRS, or a proposed one if they are in degrees."""
+        target_crs = self.systems.target_crs
+        if target_crs is None:
+            if chosen is not None:
+                raise CoordfitError(
+                    tr("The target has no CRS, so the fit cannot be made in another. Set its CRS.")
+                )
+            return self
+        targets = self.systems.from_fit_crs(self.points.target)
+        if chosen is None and is_geographic(target_crs):
+            chosen = projected_crs_for(target_crs, targets)
+        systems = replace(self.systems, working_crs=None if chosen == target_crs else chosen)
+        targets = systems.to_fit_crs(targets)
+        lost = ~np.isfinite(targets).all(axis=1)
+        if lost.any():
+            raise CoordfitError(
+                tr(
+                    "The target of {points} cannot be projected to {crs}. Check the target's CRS, "
+                    "or fit in another.",
+                    points=self.points.name(lost),
+                    crs=crs_title(chosen),
+                )
+            )
+        return replace(self, points=replace(self.points, target=targets), systems=systems)
+
+    def with_target_crs(self, crs: str) -> Job:
+        """Targets that have no CRS are given it; others are reprojected."""
+        if self.systems.geocentric:
+            raise CoordfitError(tr("A geocentric fit keeps its CRSs. Bring the points again."))
+        targets = self.systems.from_fit_crs(self.points.target)
+        targets = convert_in_plan(targets, self.systems.target_crs, crs)
+        systems = replace(self.systems, target_crs=crs, working_crs=None)
+        return replace(
+            self, points=replace(self.points, target=targets), systems=systems
+        ).prepared()
+
+    def in_one_plane(self) -> Job:
+        """For links drawn in degrees: both of their ends in the UTM zone."""
+        own = self.systems.target_crs
+        if own is None or own != self.systems.source_crs or not is_geographic(own):
+            return self
+        projected = self.in_working_crs()
+        crs = projected.systems.fit_crs
+        points = replace(projected.points, source=projected.systems.to_fit_crs(self.points.source))
+        note = tr(
+            "The links are in degrees, so both ends were projected to {crs}.", crs=crs_title(crs)
+        )
+        systems = replace(self.systems, source_crs=crs, target_crs=crs)
+        return replace(self, points=points, systems=systems, notes=(*self.notes, note))
+
+    def with_named_points(self, check: str, held: str) -> Job:
+        """Make check points, and held points, of those whose ids are listed with commas."""
+        points, ids = self.points, [str(name) for name in self.points.ids]
+
+        def named(text: str) -> np.ndarray:
+            names = [name.strip() for name in text.split(",") if name.strip()]
+            unknown = sorted(set(names) - set(ids))
+            if unknown:
+                raise CoordfitError(
+                    tr("No pair has the id {ids}. Check the spelling.", ids=listing(unknown))
+                )
+            return np.isin(ids, names)
+
+        roles = np.where(named(check), "check", points.roles)
+        return replace(self, points=replace(points, roles=roles, held=points.held | named(held)))
+
+    def first_guess(self) -> Mapping | None:
+        """A similarity, for a look at the source while the points are too few for their model."""
+        try:
+            return replace(self, settings=Settings(), local="none").fitted().mapping
+        except CoordfitError:
+            return None
+
+    def fitted(self) -> Result:
+        """The global fit alone, which is quick."""
+        return Result(self, fit_points(self.points, self.settings))
+
+    def solve(self) -> Result:
+        return self.fitted() if self.local == "none" else self.fitted().examined()
+
+
+@dataclass(frozen=True)
+class Result:
+    job: Job
+    fit: Fit
+    distortion: LocalTransformation | None = None  # also if it is only to be suggested
+
+    def examined(self) -> Result:
+        """With the residuals searched for local distortion, which can take seconds."""
+        try:
+            distortion = self.distortion or collocate(self.fit, exact=self.job.local == "exact")
+        except CoordfitError:
+            if self.job.local != "none":
+                raise
+            return self
+        return replace(self, distortion=distortion)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.job.local == "none" or self.distortion is not None
+
+    @property
+    def local(self) -> LocalTransformation | None:
+        """The distortion, if it was asked for."""
+        return None if self.job.local == "none" else self.distortion
+
+    @property
+    def mapping_so_far(self) -> Mapping:
+        """Without local distortion while that is still being estimated."""
+        fit = self.fit
+        centre = fit.points.source.mean(axis=0)
+        return Mapping(fit.transformation, self.job.systems, fit.uncertainty, centre, self.local)
+
+    @property
+    def mapping(self) -> Mapping:
+        if not self.is_complete:
+            raise CoordfitError(tr("The local distortion is still being estimated. Wait for it."))
+        return self.mapping_so_far
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """The fit's, along east, north and up where it is geocentric."""
+        return self.along_local_axes(self.fit.residuals)
+
+    def along_local_axes(self, vectors: np.ndarray) -> np.ndarray:
+        """Of one vector per point."""
+        if not self.job.systems.geocentric:
+            return vectors
+        return np.einsum("nij,nj->ni", self.job.systems.axes_at(self.job.points.target), vectors)
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return compare_models(self.fit)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        local = self.local.warnings if self.local else ()
+        return (*self.fit.warnings, *local, *_crs_warnings(self.job), *self.job.notes)
+
+
+def _crs_warnings(job: Job) -> list[str]:
+    systems, warnings = job.systems, []
+    units = {unit_symbol(crs) for crs in (systems.source_crs, systems.fit_crs)}
+    if (
+        job.settings.model == "rigid"
+        and job.settings.scale is None
+        and len(units) == 2
+        and all(units)
+    ):
+        warnings.append(
+            tr(
+                "The two sides have different units, yet a rigid fit holds the scale at 1. Give "
+                "the known scale."
+            )
+        )
+    unequal = tr("Only an affine fit can suit: a degree east is shorter than one north.")
+    if is_geographic(systems.fit_crs):
+        warnings.append(tr("The fit was made in degrees.") + " " + unequal)
+    elif systems.working_crs and is_geographic(systems.target_crs):
+        warnings.append(
+            tr(
+                "The target is in degrees, so the fit was made in {crs}. Residuals and parameters "
+                "refer to that; transformed layers are in the target's CRS.",
+                crs=crs_title(systems.working_crs),
+            )
+        )
+    if is_geographic(systems.source_crs) and not systems.geocentric:
+        warnings.append(tr("The source is in degrees, taken as they stand.") + " " + unequal)
+    return warnings

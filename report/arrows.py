@@ -1,0 +1,36 @@
+"""Residuals as arrows: how much to exaggerate them, for the map and the report alike."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..job.job import Job, Result
+
+
+def round_down(value: float) -> float:
+    """To 1, 2, 3 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(step * power for step in (1, 2, 3, 5) if step * power <= value * (1 + 1e-9))
+
+
+def in_plan(job: Job) -> np.ndarray:
+    """The targets as seen from above their centre, (n, 2), in the residuals' unit."""
+    centre = job.points.target.mean(axis=0, keepdims=True)
+    return (job.points.target - centre) @ job.systems.axes_at(centre)[0, :2].T
+
+
+def extent(job: Job) -> float:
+    return float(np.ptp(in_plan(job), axis=0).max())
+
+
+def automatic_exaggeration(result: Result) -> float:
+    """Typical arrows about half the points' spacing long; the longest within a third of the map."""
+    lengths = np.linalg.norm(result.residuals[result.fit.used], axis=1)
+    size = extent(result.job)
+    if lengths.max() <= 1e-10 * size or not size:
+        return 1.0
+    spacing = max(size / math.sqrt(len(lengths)), size / 20)
+    wanted = min(0.5 * spacing / lengths.mean(), size / 3 / lengths.max())
+    return round_down(max(wanted, 1.0))

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from coordfit.core import CoordfitError
+from coordfit.core.transformation import AffineTransformation
+from coordfit.formats.streams.tables import transform_table
+from coordfit.job.mapping import Mapping
+from coordfit.job.systems import Systems
+
+
+@pytest.fixture
+def shifted(tmp_path):
+    """By (1000, 0.5), from control points around `centre`."""
+
+    def shifted(text, centre=(50, 50), **systems):
+        mapping = Mapping(
+            AffineTransformation(np.eye(2), (1000, 0.5)), Systems(**systems), None, np.array(centre)
+        )
+        (tmp_path / "in.txt").write_text(text)
+        notices = transform_table(tmp_path / "in.txt", tmp_path / "out.txt", mapping, (), float)
+        return (tmp_path / "out.txt").read_text(), " ".join(notices)
+
+    return shifted
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("7,10.5,20,EP\n7,11.5,20,CHK\n", "7,1010.5,20.5,EP\n7,1011.5,20.5,CHK\n"),
+        ("A 10 20\nB 1 2 tree\n", "A 1010 20.5\nB 1001 2.5 tree\n"),
+        ('id,x,y,note\nA,10,20,"a\nb"\n', 'id,x,y,note\nA,1010,20.5,"a\nb"\n'),
+        ("id;x;y;depth\nA;1;2;1,5\n", "id;x;y;depth\nA;1001;2,5;1,5\n"),
+        ("Punto,Norte,Este\nA,1,2\n", "Punto,Norte,Este\nA,1.5,1002\n"),
+    ],
+)
+def test_the_right_columns_move_and_the_others_stay(before, after, shifted):
+    assert shifted(before)[0] == after
+
+
+def test_without_a_header_the_control_points_tell_ids_from_coordinates(shifted):
+    assert shifted("400000 300000 120\n", (398000, 305000))[0] == "401000 300000.5 120\n"
+    assert shifted("66.301 400000 300000\n", (398000, 305000))[0] == "66.301 401000 300000.5\n"
+
+
+@pytest.mark.parametrize(
+    "text", ["0 0 0\n1 0 0\n", "id,E,N,lat,lon\nA,1,2,48,9\n", "a,b,c\n1,2,3\n"]
+)
+def test_what_stays_open_is_refused(text, shifted):
+    with pytest.raises(CoordfitError, match="--columns"):
+        shifted(text)
+
+
+def test_pixel_rows_are_counted_downward_as_in_the_fit(shifted):
+    moved, notices = shifted("col,row\n0,80\n", source_space="pixel")
+    assert (moved, "downward" in notices) == ("col,row\n1000,-79.5\n", True)
+    assert shifted("x,y\n0,-80\n", source_space="pixel") == ("x,y\n1000,-79.5\n", "")
+
+
+def test_a_point_whose_id_looks_like_a_comment_is_named(shifted):
+    assert "lines 3" in shifted("id,x,y,code,note\nA,1,2,a,b\n#1,10,20,iron pin,old\n")[1]
