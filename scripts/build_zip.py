@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = ("*.py", "metadata.txt", "LICENSE", "README.md", "docs/**/*", "resources/**/*")
-PACKAGES = ("core", "job", "formats", "report", "gis", "ui")
+PACKAGES = ("core", "job", "formats", "report", "gis", "ui", "command")
 
 
 def build(folder: Path) -> Path:

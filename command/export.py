@@ -1,0 +1,32 @@
+"""`coordfit export`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..core.helmert import CONVENTIONS
+from ..formats.exports import export, exports
+from ..formats.saved.fit import load_fit
+from .console import warn
+
+SUMMARY = "print a saved fit for another program"
+EXAMPLES = """\
+  coordfit export fit.json --as proj
+  coordfit export fit.json --as postgis --inverse
+"""
+
+
+def add_arguments(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("fit", type=Path, metavar="FIT.json")
+    add("--as", dest="kind", choices=exports(), required=True)
+    add("--inverse", action="store_true", help="from target to source")
+    add("--convention", choices=CONVENTIONS, default=CONVENTIONS[0], help="of 3D rotations")
+
+
+def run(given: Namespace) -> None:
+    text, remarks = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
+    sys.stdout.write(text)
+    warn(remarks)

@@ -1,0 +1,115 @@
+"""`coordfit fit`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.errors import CoordfitError
+from ..core.helmert import CONVENTIONS
+from ..core.models import MODELS, ROTATIONS
+from ..core.points.inputs import OUTLIERS, Settings
+from ..core.text import tr
+from ..formats.files import require_distinct, write_text
+from ..formats.rasters import describe_raster
+from ..formats.readers import read_control_points
+from ..formats.readers.options import ReadOptions
+from ..formats.saved.fit import fit_to_text, save_fit
+from ..report.measures import Measures
+from ..report.page import report_page
+from ..report.style import Style
+from ..report.terminal import report_text
+from .console import names, warn
+
+SUMMARY = "find the transformation, and report on it"
+EXAMPLES = """\
+  coordfit fit pairs.csv --model affine -o fit.json
+  coordfit fit plan.csv survey.csv --source-sigma 0.2 --target-sigma 0.02 --report report.html
+  coordfit fit old.csv new.csv --source-crs EPSG:27700 --target-crs EPSG:4937 --geocentric
+"""
+_MIRRORS: dict[str, bool | str] = {"auto": "auto", "always": True, "never": False}
+
+
+def add_arguments(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("points", type=Path, metavar="POINTS", help="a file of pairs, or the source's list")
+    add("target_points", type=Path, nargs="?", metavar="TARGET_POINTS", help="the target's list")
+    add("--model", choices=MODELS, default=Settings.model, help="default: %(default)s")
+    for side in ("source", "target"):
+        add(f"--{side}-sigma", type=float, metavar="S", help=f"in the {side}'s units; 0 for exact")
+        add(f"--{side}-crs", metavar="CRS", help="a code such as EPSG:25832, or WKT")
+    add("--outliers", choices=OUTLIERS, default="keep", help="what to do about gross errors")
+    add("--local", action="store_true", help="add local distortion")
+    add("--exact", action="store_true", help="as --local, and keep the points on their targets")
+    add("--geocentric", action="store_true", help="a datum transformation: fit in X, Y, Z")
+    add("-o", "--output", type=Path, metavar="FIT.json", help="save the fit")
+    add("--report", type=Path, metavar="REPORT.html", help="write the whole report")
+    add("--json", action="store_true", help="print the saved fit in place of the report")
+
+    add = command.add_argument_group("reading").add_argument
+    add(
+        "--columns",
+        type=names,
+        default=(),
+        help="such as id,source_x,source_y,-,target_x,target_y",
+    )
+    add("--target-columns", type=names, default=(), help="of TARGET_POINTS, such as id,y,x,sigma")
+    add("--dimension", type=int, choices=(2, 3), help="default: 3 if both sides have heights")
+    add("--raster", type=Path, help="the image on which the source points were taken")
+    add("--map", type=int, metavar="N", help="which map of a IIIF page, from 1")
+
+    add = command.add_argument_group("known values and tests").add_argument
+    add("--check", default="", metavar="IDS", help="check points, separated by commas")
+    add("--hold", default="", metavar="IDS", help="points to meet exactly")
+    add("--scale", type=float, help="a known scale: target units per source unit")
+    add("--rotation", choices=ROTATIONS, default="free")
+    add("--mirror", choices=_MIRRORS, default="auto")
+    add("--alpha", type=float, default=Settings.alpha, help="the tests' level (%(default)s)")
+    add("--working-crs", metavar="CRS", help="to fit in; for a target in degrees, its UTM zone")
+    add("--convention", choices=CONVENTIONS, default=CONVENTIONS[0], help="of the report's angles")
+
+
+def run(given: Namespace) -> None:
+    outputs = [path for path in (given.output, given.report) if path]
+    for path in outputs:
+        require_distinct(path, filter(None, (given.points, given.target_points, given.raster)))
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise CoordfitError(tr("The saved fit and the report need a file each."))
+    options = ReadOptions(
+        given.columns,
+        given.source_crs,
+        given.target_crs,
+        given.dimension,
+        given.raster and describe_raster(given.raster),
+        given.map,
+        given.target_columns,
+    )
+    settings = Settings(
+        given.model,
+        _MIRRORS[given.mirror],
+        given.outliers,
+        given.alpha,
+        given.scale,
+        given.rotation,
+    )
+    job = read_control_points(given.points, options, given.target_points)
+    job = job.with_sigmas(given.source_sigma, given.target_sigma).with_named_points(
+        given.check, given.hold
+    )
+    local = "exact" if given.exact else "smooth" if given.local else "none"
+    result = (
+        replace(job, settings=settings, local=local)
+        .prepared(given.geocentric, given.working_crs)
+        .solve()
+    )
+    if given.report or not given.json:
+        result = result.examined()
+    measures = Measures(result, Style(convention=given.convention))
+    if given.report:
+        write_text(given.report, report_page(measures))
+    if given.output:
+        save_fit(result, given.output)
+    sys.stdout.write(fit_to_text(result) if given.json else report_text(measures))
+    warn(result.warnings)
