@@ -13,8 +13,9 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.geotransform import Raster
 from ...job.job import Job
-from ..files import is_binary, read_text, require_readable_size, text_encoding, text_lines
+from ..files import require_readable_size
 from ..rasters import describe_raster
+from ..text.encoding import is_binary, read_text, text_encoding, text_lines
 from ..text.table import open_table
 from .declared_crs import with_crs
 from .gdal_files import open_layer, read_gcps

@@ -19,7 +19,8 @@ from ...core.transformation import AffineTransformation
 from ...job.job import LOCAL_CHOICES, Job, Result
 from ...job.mapping import Mapping
 from ...job.systems import Systems
-from ..files import read_text, write_text
+from ..files import write_text
+from ..text.encoding import read_text
 from .distortion import distortion_document, read_distortion
 from .values import checked_array, require
 

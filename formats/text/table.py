@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import listing, tr
-from ..files import FALLBACK_ENCODING, text_encoding, text_lines
+from .encoding import FALLBACK_ENCODING, text_encoding, text_lines
 from .numerals import readings
 
 WHITESPACE = " "

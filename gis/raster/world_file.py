@@ -8,7 +8,7 @@ from osgeo import gdal
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.files import read_text
+from ...formats.text.encoding import read_text
 from ...job.crs import proj
 from ...job.crs.gdal_calls import gdal_refusals
 from ...job.geotransform import Geotransform, world_file
