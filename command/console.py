@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from ..core.text import tr
+from ..job.notices import losses_first
 from ..report.terminal import printable
 
 
@@ -21,7 +22,7 @@ def say(lines: Iterable[str]) -> None:
 
 
 def warn(texts: Iterable[str]) -> None:
-    say(tr("Warning: {warning}", warning=text) for text in texts)
+    say(tr("Warning: {warning}", warning=text) for text in losses_first(texts))
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..job.crs.gdal_calls import gdal_module, gdal_refusals
+from ..job.crs.references import gdal_crs_text
 from ..job.geotransform import Raster
 from .text.numerals import readings
 
@@ -53,15 +54,6 @@ def describe_raster(path: Path | str) -> Raster:
         gdal_crs_text(dataset.GetSpatialRef()),
         _dots_per_inch(dataset.GetMetadata()),
     )
-
-
-def gdal_crs_text(reference: Any) -> str | None:
-    if reference is None or reference.IsLocal():
-        return None
-    authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
-    if authority and code:
-        return f"{authority}:{code}"
-    return str(reference.ExportToWkt(["FORMAT=WKT2_2019", "MULTILINE=NO"]))
 
 
 def _dots_per_inch(tags: dict[str, str]) -> float | None:

@@ -71,3 +71,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, (QtCore.QDate, QtCore.QDateTime, QtCore.QTime)):
         return value.toString(QtCore.Qt.DateFormat.ISODate)
     return value
+
+
+def whole_crs(layer: core.QgsMapLayer) -> core.QgsCoordinateReferenceSystem:
+    """With the vertical CRS, which a layer can have apart from QGIS 3.38 on."""
+    return layer.crs3D() if hasattr(layer, "crs3D") and layer.crs3D().isValid() else layer.crs()

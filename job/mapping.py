@@ -12,6 +12,7 @@ from ..core.quality.uncertainty import Uncertainty, ellipses
 from ..core.text import tr
 from ..core.transformation import AffineTransformation
 from .crs.properties import is_geocentric
+from .crs.reprojection import Preference
 from .systems import Systems
 
 
@@ -25,6 +26,7 @@ class Mapping:
     centre: np.ndarray  # of the source points, in fit coordinates
     local: LocalTransformation | None = None
     backwards: bool = False
+    preference: Preference | None = None  # for inputs in another CRS: see `Route`
 
     @property
     def transformation(self) -> AffineTransformation | LocalTransformation:
@@ -42,6 +44,12 @@ class Mapping:
     @property
     def to_crs(self) -> str | None:
         return self.systems.source_crs if self.backwards else self.systems.target_crs
+
+    @property
+    def from_centre(self) -> np.ndarray:
+        """The middle of the control points, in `from_crs`."""
+        centre = self.systems.source_from_fit(self.centre[None])
+        return (self.inverse()(centre) if self.backwards else centre)[0]
 
     @property
     def directed_linear(self) -> AffineTransformation:

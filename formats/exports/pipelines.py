@@ -13,7 +13,8 @@ from ...core.helmert import is_helmert, seven_parameters
 from ...core.text import tr
 from ...core.transformation import AffineTransformation
 from ...job.crs import proj
-from ...job.crs.geocentric import reversed_steps, to_geocentric_steps
+from ...job.crs.geocentric import to_geocentric_steps
+from ...job.crs.proj import reversed_steps
 from ...job.crs.properties import crs_title, horizontal
 from .request import Exported, Request
 

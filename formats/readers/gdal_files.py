@@ -13,9 +13,10 @@ from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.crs.gdal_calls import gdal_module, gdal_refusals
+from ...job.crs.references import gdal_crs_text
 from ...job.job import Job
 from ...job.pairing import id_text
-from ..rasters import gdal_crs_text, open_raster
+from ..rasters import open_raster
 from ..text.table import Row, Table, split_head
 from .names import SKIP, read_header
 from .pixels import image_job

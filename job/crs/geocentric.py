@@ -7,7 +7,6 @@ No CRS means that the coordinates are X, Y, Z already.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +15,7 @@ import numpy as np
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from . import proj
+from .heights import height_axis
 from .properties import crs_title, horizontal, is_geocentric, is_geographic
 
 _NOT_THE_PROJECTION = (
@@ -34,16 +34,12 @@ def to_geocentric(points: np.ndarray, crs: str | None) -> np.ndarray:
 
 
 def from_geocentric(points: np.ndarray, crs: str | None) -> np.ndarray:
-    return proj.run_steps(points, reversed_steps(to_geocentric_steps(crs)))
+    return proj.run_steps(points, proj.reversed_steps(to_geocentric_steps(crs)))
 
 
 def to_geocentric_steps(crs: str | None) -> list[str]:
     """From easting or longitude, northing or latitude, and height."""
     return [] if crs is None or is_geocentric(crs) else list(_steps(crs))
-
-
-def reversed_steps(steps: Sequence[str]) -> list[str]:
-    return [s.removeprefix("+inv ") if s.startswith("+inv ") else f"+inv {s}" for s in steps[::-1]]
 
 
 def east_north_up(points: np.ndarray) -> np.ndarray:
@@ -94,10 +90,8 @@ def _ellipsoid(shape: dict[str, Any]) -> str:
 
 def _height_unit(crs: str) -> float:
     """In metres; 1 unless the CRS has a vertical axis that says otherwise."""
-    definition = proj.definition(crs)
-    last = definition.get("components", [definition])[-1]
-    axes = last.get("source_crs", last).get("coordinate_system", {}).get("axis", [])
-    return next((_size(axis["unit"]) for axis in axes if axis["direction"] == "up"), 1.0)
+    axis = height_axis(crs)
+    return _size(axis["unit"]) if axis and axis["direction"] == "up" else 1.0
 
 
 def _metres(length: Any) -> float:

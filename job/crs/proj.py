@@ -1,14 +1,16 @@
 """PROJ, through GDAL where that is installed, or else through pyproj.
 
-A CRS is text here: an authority code, WKT or PROJJSON. Easting or longitude always comes first.
+A CRS is text here: an authority code, WKT, PROJJSON or a PROJ string, and after it any coordinate
+epoch, as in "EPSG:9000@2020.5". Easting or longitude always comes first.
 """
 
 from __future__ import annotations
 
 import importlib
 import json
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +18,8 @@ import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
+
+Converter = Callable[[np.ndarray], np.ndarray]
 
 
 class _Gdal:
@@ -25,11 +29,8 @@ class _Gdal:
 
     def parse(self, crs: str) -> Any:
         reference = self._osr.SpatialReference()
-        self._gdal.PushErrorHandler("CPLQuietErrorHandler")
-        try:
+        with self._quiet():
             failed = reference.SetFromUserInput(crs)
-        finally:
-            self._gdal.PopErrorHandler()
         if failed:
             raise RuntimeError
         reference.SetAxisMappingStrategy(self._osr.OAMS_TRADITIONAL_GIS_ORDER)
@@ -44,29 +45,40 @@ class _Gdal:
     def proj_string(self, parsed: Any) -> str:
         return str(parsed.ExportToProj4())
 
-    def convert(self, source: Any, target: Any, points: np.ndarray) -> Any:
-        return self._apply(self._osr.CreateCoordinateTransformation(source, target), points)
+    def same(self, one: Any, other: Any) -> bool:
+        lenient = ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES"]
+        return bool(one.IsSame(other, lenient))
 
-    def run(self, pipeline: str, points: np.ndarray) -> Any:
+    def between(self, source: Any, target: Any, ballpark: bool) -> Converter:
+        options = self._osr.CoordinateTransformationOptions()
+        if hasattr(options, "SetBallparkAllowed"):  # not in every build of GDAL 3.2
+            options.SetBallparkAllowed(ballpark)
+        return self._converter(source, target, options)
+
+    def along(self, pipeline: str) -> Converter:
         options = self._osr.CoordinateTransformationOptions()
         options.SetOperation(pipeline)
-        return self._apply(self._osr.CreateCoordinateTransformation(None, None, options), points)
+        return self._converter(None, None, options)
 
-    def _apply(self, transformation: Any, points: np.ndarray) -> Any:
-        if transformation is None:
+    def _converter(self, *arguments: Any) -> Converter:
+        with self._quiet():
+            transformation = self._osr.CreateCoordinateTransformation(*arguments)
+        if transformation is None or transformation.this is None:
             raise RuntimeError
+
+        def convert(points: np.ndarray) -> np.ndarray:
+            with self._quiet():
+                return np.array(transformation.TransformPoints(points.tolist()))
+
+        return convert
+
+    @contextmanager
+    def _quiet(self) -> Iterator[None]:
         self._gdal.PushErrorHandler("CPLQuietErrorHandler")
         try:
-            return transformation.TransformPoints(points.tolist())
+            yield
         finally:
             self._gdal.PopErrorHandler()
-
-
-def convert_in_plan(points: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
-    """Heights stay as they are. So does all else, unless both CRSs are given."""
-    if source is None or target is None:
-        return points
-    return np.hstack([convert(points[:, :2], source, target), points[:, 2:]])
 
 
 class _Pyproj:
@@ -85,13 +97,17 @@ class _Pyproj:
     def proj_string(self, parsed: Any) -> str:
         return str(parsed._crs.to_proj4())  # the public call warns of what a PROJ string lacks
 
-    def convert(self, source: Any, target: Any, points: np.ndarray) -> Any:
-        transformer = self._pyproj.Transformer.from_crs(source, target, always_xy=True)
-        return np.column_stack(transformer.transform(*points.T))
+    def same(self, one: Any, other: Any) -> bool:
+        return bool(one.equals(other, ignore_axis_order=True))
 
-    def run(self, pipeline: str, points: np.ndarray) -> Any:
-        transformer = self._pyproj.Transformer.from_pipeline(pipeline)
-        return np.column_stack(transformer.transform(*points.T))
+    def between(self, source: Any, target: Any, ballpark: bool) -> Converter:
+        options = {} if ballpark else {"allow_ballpark": False}
+        made = self._pyproj.Transformer.from_crs(source, target, always_xy=True, **options)
+        return lambda points: np.column_stack(made.transform(*points.T))
+
+    def along(self, pipeline: str) -> Converter:
+        made = self._pyproj.Transformer.from_pipeline(pipeline)
+        return lambda points: np.column_stack(made.transform(*points.T))
 
 
 @lru_cache(maxsize=1)
@@ -104,8 +120,19 @@ def _backend() -> _Gdal | _Pyproj:
     )
 
 
+def split_epoch(crs: str) -> tuple[str, float | None]:
+    """The CRS itself, and its coordinate epoch in years."""
+    found = re.search(r"@ *(\d{4}(\.\d*)?)$", crs)
+    return (crs[: found.start()].rstrip(), float(found[1])) if found else (crs, None)
+
+
+def with_epoch(crs: str, epoch: float | None) -> str:
+    """GDAL says 0 for none, and QGIS NaN."""
+    return f"{crs}@{epoch!r}" if epoch and epoch > 0 else crs
+
+
 def _parse(crs: str) -> Any:
-    backend = _backend()
+    backend, crs = _backend(), split_epoch(crs)[0]
     # GDAL would take a path or a URL too, and open it; a CRS may come from a stranger's file.
     is_definition = crs.lstrip().startswith(("{", "+")) or "[" in crs or not set(crs) & set("/\\.")
     try:
@@ -139,25 +166,76 @@ def as_proj_string(crs: str) -> str:
     return _backend().proj_string(_parse(crs))
 
 
+@lru_cache(maxsize=64)
+def are_same(one: str, other: str) -> bool:
+    """However they are spelled, and whatever their epochs."""
+    return one == other or _backend().same(_parse(one), _parse(other))
+
+
+def converter(source: str, target: str, ballpark: bool = True) -> Converter:
+    """Of (m, d) points, which become infinite where PROJ cannot convert. For one thread only.
+
+    With `ballpark`, datums between which PROJ knows no way are taken as one.
+    """
+    ends = _parse(source), _parse(target)
+    return _guarded(lambda: _backend().between(*ends, ballpark), epoch_of(source, target))
+
+
+def step_converter(steps: Sequence[str], epoch: float | None = None) -> Converter:
+    """As `converter`, through a pipeline."""
+    return _guarded(lambda: _backend().along(pipeline(steps)), epoch)
+
+
+def epoch_of(*crss: str) -> float | None:
+    """The first that any of them has."""
+    return next(filter(None, (split_epoch(crs)[1] for crs in crss)), None)
+
+
 def convert(points: np.ndarray, source: str, target: str) -> np.ndarray:
-    """(m, d) points from one CRS to another; infinite where PROJ cannot."""
-    return _attempt(lambda: _backend().convert(_parse(source), _parse(target), points), points)
+    return converter(source, target)(points)
+
+
+def convert_in_plan(points: np.ndarray, source: str | None, target: str | None) -> np.ndarray:
+    """Heights stay as they are. So does all else, unless both CRSs are given."""
+    if source is None or target is None:
+        return points
+    return np.hstack([convert(points[:, :2], source, target), points[:, 2:]])
+
+
+def run_steps(points: np.ndarray, steps: Sequence[str]) -> np.ndarray:
+    return step_converter(steps)(points) if steps else points
 
 
 def pipeline(steps: Sequence[str]) -> str:
     return " +step ".join(["+proj=pipeline", *steps])
 
 
-def run_steps(points: np.ndarray, steps: Sequence[str]) -> np.ndarray:
-    """As `convert`, through a pipeline."""
-    return _attempt(lambda: _backend().run(pipeline(steps), points), points) if steps else points
+def steps_of(operation: str) -> list[str]:
+    """Of a pipeline, or of a single PROJ string."""
+    head, *steps = (part.strip() for part in operation.split("+step"))
+    shared = head.replace("+proj=pipeline", "").strip()
+    return [f"{step} {shared}".strip() for step in steps] or [head]
 
 
-def _attempt(conversion: Callable[[], Any], points: np.ndarray) -> np.ndarray:
-    if not len(points):
-        return points
-    try:
-        converted = conversion()
-    except RuntimeError:
+def reversed_steps(steps: Sequence[str]) -> list[str]:
+    def inverted(step: str) -> str:
+        forward = re.sub(r"(^|\s)\+inv(?=\s|$)", "", step).strip()
+        return f"+inv {step}" if forward == step else forward
+
+    return [inverted(step) for step in steps[::-1]]
+
+
+def _guarded(make: Callable[[], Converter], epoch: float | None) -> Converter:
+    unguarded = None
+    with suppress(RuntimeError):
+        unguarded = make()
+
+    def convert(points: np.ndarray) -> np.ndarray:
+        count, d = points.shape
+        height_and_time = np.tile((0, epoch)[d - 2 :] if epoch else (), (count, 1))
+        if unguarded and count:
+            with suppress(RuntimeError):
+                return unguarded(np.hstack([points, height_and_time]))[:, :d]
         return np.full(points.shape, np.inf)
-    return np.array(converted)[:, : points.shape[1]]
+
+    return convert

@@ -42,8 +42,12 @@ def unit_symbol(crs: str | None) -> str:
 def crs_title(crs: str | None) -> str:
     if crs is None:
         return tr("no CRS")
+    crs, epoch = proj.split_epoch(crs)
     name = str(proj.definition(crs).get("name") or horizontal(crs)["name"])
-    return f"{name} ({crs})" if len(crs) < 24 else name
+    if name == "unknown":  # what PROJ calls all that a PROJ string defines
+        name = proj.as_proj_string(crs).replace(" +no_defs", "") or name
+    title = f"{name} ({crs})" if len(crs) < 24 else name
+    return tr("{crs} at epoch {epoch}", crs=title, epoch=epoch) if epoch else title
 
 
 def short_crs(crs: str) -> str:
@@ -52,7 +56,8 @@ def short_crs(crs: str) -> str:
     if code and "source_crs" not in proj.definition(crs):
         with suppress(CoordfitError):
             short = f"{code['authority']}:{code['code']}"
-            return short if horizontal(short)["type"] == horizontal(crs)["type"] else crs
+            if horizontal(short)["type"] == horizontal(crs)["type"]:
+                return proj.with_epoch(short, proj.epoch_of(crs))
     return crs
 
 

@@ -1,0 +1,32 @@
+"""GDAL's spatial references to and from Coordfit's text, with nothing lost on the way."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from . import proj
+
+
+def gdal_crs_text(reference: Any) -> str | None:
+    if reference is None or reference.IsLocal():
+        return None
+    authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
+    text = str(reference.ExportToWkt(["FORMAT=WKT2_2019", "MULTILINE=NO"]))
+    # GDAL gives a CRS with a datum shift of its own the code of the one without.
+    if authority and code and not text.startswith("BOUNDCRS"):
+        text = f"{authority}:{code}"
+    has_epochs = hasattr(reference, "GetCoordinateEpoch")  # from GDAL 3.4
+    return proj.with_epoch(text, reference.GetCoordinateEpoch() if has_epochs else None)
+
+
+def gdal_reference(crs: str | None) -> Any:
+    """What every writer of a file hands to GDAL. None for none."""
+    if crs is None:
+        return None
+    osr = importlib.import_module("osgeo.osr")
+    reference, epoch = osr.SpatialReference(proj.as_wkt(crs)), proj.epoch_of(crs)
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    if epoch and hasattr(reference, "SetCoordinateEpoch"):
+        reference.SetCoordinateEpoch(epoch)
+    return reference
