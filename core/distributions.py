@@ -15,6 +15,14 @@ from .text import tr
 def scipy_module(name: str) -> Any:
     try:
         return importlib.import_module(f"scipy.{name}")
+    except (ValueError, AttributeError) as clash:
+        raise CoordfitError(
+            tr(
+                "SciPy does not load, most likely because it was built for another NumPy. Remove "
+                "the one that pip added, or update both, then restart QGIS. ({clash})",
+                clash=clash,
+            )
+        ) from None
     except ImportError:
         raise CoordfitError(
             tr(

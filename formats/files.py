@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..core.errors import CoordfitError
@@ -43,19 +43,29 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     """A folder on the same disk as `path`, removed afterwards. System errors become refusals."""
     folder = None
     try:
-        folder = tempfile.mkdtemp(prefix=".coordfit-", dir=path.parent)
-        yield Path(folder)
+        folder = new_folder(path.parent, ".coordfit-")
+        yield folder
     except OSError as error:
-        raise CoordfitError(
-            tr(
-                "Cannot write {path}: {reason}. Choose another place, or make room.",
-                path=path,
-                reason=error.strerror or error,
+        reason = error.strerror or error
+        if folder and isinstance(error, PermissionError):  # so the place itself is writable
+            advice = tr(
+                "If the file is open in QGIS, remove the layer; if in another program, close it "
+                "there. Or choose another name."
             )
-        ) from None
+        else:
+            advice = tr("Choose another place, or make room.")
+        refusal = tr("Cannot write {path}: {reason}.", path=path, reason=reason)
+        raise CoordfitError(f"{refusal} {advice}") from None
     finally:
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def new_folder(parent: Path, prefix: str = "") -> Path:
+    """Unlike `mkdtemp` on Windows, it inherits its parent's rights, and fails at once."""
+    folder = parent / f"{prefix}{secrets.token_hex(6)}"
+    folder.mkdir()
+    return folder
 
 
 @contextmanager
@@ -67,9 +77,20 @@ def staged(path: Path) -> Iterator[Path]:
 
 
 def publish(folder: Path, path: Path) -> None:
-    """Move all files of a scratch folder beside `path`, the main one last."""
-    for file in sorted(folder.iterdir(), key=lambda file: file.name == path.name):
-        file.replace(path.with_name(file.name))
+    """Move all files of a scratch folder beside `path`. If one cannot be, the old ones return."""
+    main = folder / path.name
+    side_files = [file for file in folder.iterdir() if file != main]
+    kept = new_folder(folder)
+    with ExitStack() as undo:
+        for file in side_files:
+            place = path.with_name(file.name)
+            if place.exists():
+                undo.callback(place.replace(kept / file.name).replace, place)
+            undo.callback(file.replace(place).replace, file)
+        if main.exists():
+            main.replace(path)
+        undo.pop_all()
+    shutil.rmtree(kept, ignore_errors=True)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -26,3 +26,12 @@ def test_the_plugin_loads_without_scipy_and_the_dialog_and_says_how_to_get_scipy
         [sys.executable, "-c", WITHOUT_SCIPY], env=importable, text=True
     )
     assert printed.startswith("4\n[]\nCoordfit needs SciPy")
+
+
+def test_a_scipy_built_for_another_numpy_is_explained(importable, tmp_path):
+    (tmp_path / "scipy.py").write_text("raise ValueError('numpy.dtype size changed')")
+    script = WITHOUT_SCIPY.replace('sys.modules["scipy"] = None', "")
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], env=importable, text=True, cwd=tmp_path
+    )
+    assert "built for another NumPy" in printed
