@@ -17,6 +17,7 @@ from ..core.points.inputs import ControlPoints, Settings
 from ..core.points.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
+from .crop import Crop
 from .crs.proj import convert_in_plan
 from .crs.properties import crs_title, is_geographic, projected_crs_for, unit_symbol
 from .datum import geocentric_points
@@ -35,6 +36,7 @@ class Job:
     left_out: int = 0  # how many points could not be paired; the notes name them
     reading: tuple[str, ...] = ()  # how a file was understood
     local: str = "none"  # one of LOCAL_CHOICES
+    crop: Crop | None = None  # of the rasters that the fit is applied to
 
     def prepared(self, geocentric: bool = False, working_crs: str | None = None) -> Job:
         """With the points as they were read turned into the coordinates to fit in."""
@@ -174,9 +176,10 @@ class Result:
     @property
     def mapping_so_far(self) -> Mapping:
         """Without local distortion while that is still being estimated."""
-        fit = self.fit
+        fit, job = self.fit, self.job
         centre = fit.points.source.mean(axis=0)
-        return Mapping(fit.transformation, self.job.systems, fit.uncertainty, centre, self.local)
+        whole = Mapping(fit.transformation, job.systems, fit.uncertainty, centre, self.local)
+        return replace(whole, crop=job.crop)
 
     @property
     def mapping(self) -> Mapping:

@@ -11,6 +11,7 @@ from ..core.local.transformation import LocalTransformation
 from ..core.quality.uncertainty import Uncertainty, ellipses
 from ..core.text import tr
 from ..core.transformation import AffineTransformation
+from .crop import Crop
 from .crs.properties import is_geocentric
 from .crs.reprojection import Preference
 from .systems import Systems
@@ -27,6 +28,7 @@ class Mapping:
     local: LocalTransformation | None = None
     backwards: bool = False
     preference: Preference | None = None  # for inputs in another CRS: see `Route`
+    crop: Crop | None = None  # for rasters
 
     @property
     def transformation(self) -> AffineTransformation | LocalTransformation:
