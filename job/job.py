@@ -18,8 +18,10 @@ from ..core.points.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
 from .crop import Crop
+from .crs.area import beyond_degrees
+from .crs.planes import utm_zone
 from .crs.proj import convert_in_plan
-from .crs.properties import crs_title, is_geographic, projected_crs_for, unit_symbol
+from .crs.properties import crs_title, is_geographic, unit_symbol
 from .datum import geocentric_points
 from .mapping import Mapping
 from .systems import Systems
@@ -77,7 +79,15 @@ class Job:
             return self
         targets = self.systems.from_fit_crs(self.points.target)
         if chosen is None and is_geographic(target_crs):
-            chosen = projected_crs_for(target_crs, targets)
+            if beyond_degrees(targets, target_crs).any():
+                raise CoordfitError(
+                    tr(
+                        "The target's CRS, {crs}, is in degrees, but its coordinates are too large "
+                        "for that. Set the CRS that they are really in, or none.",
+                        crs=crs_title(target_crs),
+                    )
+                )
+            chosen = utm_zone(target_crs, targets)
         systems = replace(self.systems, working_crs=None if chosen == target_crs else chosen)
         targets = systems.to_fit_crs(targets)
         lost = ~np.isfinite(targets).all(axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.errors import CoordfitError
 from . import proj
 from .heights import plan_crs
-from .properties import horizontal, is_geocentric, is_geographic
+from .properties import horizontal, is_geocentric, is_geographic, unit_size
 
 _KM_PER_DEGREE = 111.2
 # Countries use one UTM zone or one datum well past its bounds, and maps show the neighbours.
@@ -68,8 +68,7 @@ def inside_if_swapped(points: np.ndarray, crs: str | None) -> np.ndarray:
 
 def beyond_degrees(points: np.ndarray, crs: str) -> np.ndarray:
     """Which points are no longitude and latitude at all, in a geographic CRS's own unit."""
-    unit = horizontal(crs)["coordinate_system"]["axis"][0].get("unit", "degree")
-    quarter = 90.0 if isinstance(unit, str) else np.pi / 2 / unit["conversion_factor"]
+    quarter = np.pi / 2 / unit_size(crs)
     return (np.abs(points[:, :2]) > np.array([4, 1]) * quarter * (1 + 1e-12)).any(axis=1)
 
 

@@ -16,13 +16,12 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from . import proj
 from .heights import height_axis
-from .properties import crs_title, horizontal, is_geocentric, is_geographic
+from .properties import crs_title, horizontal, is_geocentric, is_geographic, size_of, unit_size
 
 _NOT_THE_PROJECTION = (
     *("+datum", "+towgs84", "+nadgrids", "+geoidgrids", "+geoid_crs"),
     *("+vunits", "+vto_meter", "+no_defs", "+type", "+wktext"),
 )
-_UNITS = {"degree": math.pi / 180, "metre": 1.0}
 # Any Earth ellipsoid gives the same directions to a few arc-seconds.
 _SQUARED_AXIS_RATIO = (1 - 1 / 298.257) ** 2
 
@@ -54,7 +53,7 @@ def east_north_up(points: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=16)
 def _steps(crs: str) -> tuple[str, ...]:
-    own = base = horizontal(crs)
+    base = horizontal(crs)
     while "base_crs" in base:
         base = base["base_crs"]
     datum = base.get("datum") or base.get("datum_ensemble") or {}
@@ -72,8 +71,7 @@ def _steps(crs: str) -> tuple[str, ...]:
         words.append(ellipsoid)
     steps = []
     if is_geographic(crs):
-        radians = _size(own["coordinate_system"]["axis"][0]["unit"])
-        name = "grad" if math.isclose(radians, math.pi / 200) else "deg"
+        name = "grad" if math.isclose(unit_size(crs), math.pi / 200) else "deg"
         steps.append(f"+proj=unitconvert +xy_in={name} +xy_out=rad")
     # Left alone, a projection in feet would take the heights in feet too.
     steps.append(f"+inv {' '.join(words)} +vto_meter={_height_unit(crs)!r}")
@@ -91,12 +89,8 @@ def _ellipsoid(shape: dict[str, Any]) -> str:
 def _height_unit(crs: str) -> float:
     """In metres; 1 unless the CRS has a vertical axis that says otherwise."""
     axis = height_axis(crs)
-    return _size(axis["unit"]) if axis and axis["direction"] == "up" else 1.0
+    return size_of(axis["unit"]) if axis and axis["direction"] == "up" else 1.0
 
 
 def _metres(length: Any) -> float:
-    return length["value"] * _size(length["unit"]) if isinstance(length, dict) else length
-
-
-def _size(unit: Any) -> float:
-    return _UNITS[unit] if isinstance(unit, str) else float(unit["conversion_factor"])
+    return length["value"] * size_of(length["unit"]) if isinstance(length, dict) else length

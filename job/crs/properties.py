@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import json
+import math
 from contextlib import suppress
 from typing import Any
-
-import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from . import proj
 
 _UNIT_SYMBOLS = {"metre": "m", "meter": "m", "degree": "°", "foot": "ft", "US survey foot": "ftUS"}
+_UNIT_SIZES = {"degree": math.pi / 180, "metre": 1.0}
 
 
 def horizontal(crs: str) -> dict[str, Any]:
@@ -39,6 +38,16 @@ def unit_symbol(crs: str | None) -> str:
     return str(_UNIT_SYMBOLS.get(name, name))
 
 
+def unit_size(crs: str) -> float:
+    """Of the horizontal axes, in metres or radians."""
+    return size_of(horizontal(crs)["coordinate_system"]["axis"][0].get("unit", "metre"))
+
+
+def size_of(unit: Any) -> float:
+    """Of a PROJJSON unit, in metres or radians."""
+    return _UNIT_SIZES[unit] if isinstance(unit, str) else float(unit["conversion_factor"])
+
+
 def crs_title(crs: str | None) -> str:
     if crs is None:
         return tr("no CRS")
@@ -59,25 +68,3 @@ def short_crs(crs: str) -> str:
             if horizontal(short)["type"] == horizontal(crs)["type"]:
                 return proj.with_epoch(short, proj.epoch_of(crs))
     return crs
-
-
-def projected_crs_for(crs: str, points: np.ndarray) -> str:
-    """The UTM zone of points in degrees, on their own datum, so that no datum shift slips in."""
-    if (np.abs(points[:, :2]) > (360, 90)).any():
-        raise CoordfitError(
-            tr(
-                "The target's CRS, {crs}, is in degrees, but its coordinates are too large for "
-                "that. Set the CRS that they are really in, or none.",
-                crs=crs_title(crs),
-            )
-        )
-    longitude = np.degrees(np.angle(np.exp(1j * np.radians(points[:, 0])).sum()))
-    zone, south = int((longitude + 180) // 6) % 60 + 1, points[:, 1].mean() < 0
-    own = horizontal(crs)
-    utm_code = f"EPSG:{(32700 if south else 32600) + zone}"
-    if own["name"] in ("WGS 84", "WGS 84 (CRS84)"):
-        return utm_code
-    utm = proj.definition(utm_code)
-    name = f"{own['name']} / {utm['conversion']['name']}"
-    kept = {key: utm[key] for key in ("type", "conversion", "coordinate_system")}
-    return proj.as_wkt(json.dumps({**kept, "name": name, "base_crs": own}))
