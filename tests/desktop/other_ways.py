@@ -64,7 +64,8 @@ def haas(desktop):
     desktop.click("Close")
     assert desktop.find("summary").text() == "Affine · 343 of 343 points · RMSE 1230 m"
     desktop.wait_for_tasks()
-    assert "would bring the leave-one-out RMSE from 12" in desktop.find("pattern").text()
+    doubts = [desktop.find(name).text() for name in ("verdict", "second_doubt", "third_doubt")]
+    assert "would bring the leave-one-out RMSE from 12" in " ".join(doubts)
     desktop.screenshot("haas")
     for way in ("GeoTIFF with the same pixels", "Resampled north-up GeoTIFF"):
         layer = apply_to(desktop, "old_map", raster_way=way)
