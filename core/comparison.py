@@ -35,10 +35,10 @@ class Comparison:
         return [test for test in self.tests if test.simpler == simpler]
 
 
-def compare_models(fit: Fit) -> Comparison:
-    """Fit every model to the points that `fit` used, with its precision and known values."""
+def compare_models(fit: Fit, names: tuple[str, ...] = SIMPLEST_FIRST) -> Comparison:
+    """Fit each model to the points that `fit` used, with its precision and known values."""
     fits, refusals = {}, {}
-    for name in SIMPLEST_FIRST:
+    for name in names:
         try:
             settings = replace(fit.settings, model=name)
             fits[name] = fit if name == fit.model else Fit.of(fit.points, settings, fit.used)

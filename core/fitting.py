@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .automatic import with_chosen_model
 from .outliers.robust import robust_fit
 from .outliers.snooping import snoop
 from .points.inputs import ControlPoints, Settings, control_points
@@ -37,7 +38,8 @@ def fit(
     ----------
     source, target : (n, d) array-likes
         The same points in both systems; d is 2 or 3.
-    model : {"affine", "orthogonal", "orthogonal-rows", "similarity", "rigid"}
+    model : {"affine", "orthogonal", "orthogonal-rows", "similarity", "rigid", "auto"}
+        "auto" takes the simplest that the points support; `Fit.model` names it.
     source_sigma, target_sigma : number or array-like, optional
         Standard deviations: a number, (n,), or anything that broadcasts to (n, d).
     source_covariance, target_covariance : array-like, optional
@@ -82,6 +84,8 @@ def fit(
 
 
 def fit_points(points: ControlPoints, settings: Settings) -> Fit:
+    if settings.model == "auto":
+        return with_chosen_model(points, settings, fit_points)
     if settings.outliers == "snoop":
         return snoop(points, settings)
     if settings.outliers == "robust":

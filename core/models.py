@@ -12,13 +12,14 @@ import numpy as np
 from .text import tr
 
 # Processing numbers the models in this order: append only.
-MODELS = ("affine", "orthogonal", "similarity", "rigid", "orthogonal-rows")
+MODELS = ("affine", "orthogonal", "similarity", "rigid", "orthogonal-rows", "auto")
 SIMPLEST_FIRST = ("rigid", "similarity", "orthogonal", "orthogonal-rows", "affine")
 ROTATIONS = ("free", "none", "vertical")
 
 
 def model_title(name: str) -> str:
     return {
+        "auto": tr("Automatic"),
         "rigid": tr("Rigid"),
         "similarity": tr("Similarity"),
         "orthogonal": tr("Orthogonal"),
@@ -29,6 +30,7 @@ def model_title(name: str) -> str:
 
 def model_summary(name: str) -> str:
     return {
+        "auto": tr("Chooses the type, the projection and the local distortion from the points."),
         "rigid": tr("Keeps shapes and sizes: shift and turn only."),
         "similarity": tr("Keeps shapes: shift, turn and one scale (Helmert)."),
         "orthogonal": tr("Shift, turn and a scale along each source axis, as for shrunk paper."),
