@@ -42,6 +42,10 @@ class _Gdal:
     def wkt(self, parsed: Any) -> str:
         return str(parsed.ExportToWkt(["FORMAT=WKT2_2019", "MULTILINE=NO"]))
 
+    def wkt1(self, parsed: Any) -> str | None:
+        with self._quiet():
+            return parsed.ExportToWkt(["FORMAT=WKT1_GDAL", "MULTILINE=NO"])
+
     def proj_string(self, parsed: Any) -> str:
         return str(parsed.ExportToProj4())
 
@@ -93,6 +97,9 @@ class _Pyproj:
 
     def wkt(self, parsed: Any) -> str:
         return str(parsed.to_wkt("WKT2_2019"))
+
+    def wkt1(self, parsed: Any) -> str | None:
+        return parsed.to_wkt("WKT1_GDAL")
 
     def proj_string(self, parsed: Any) -> str:
         return str(parsed._crs.to_proj4())  # the public call warns of what a PROJ string lacks
@@ -160,6 +167,13 @@ def definition(crs: str) -> dict[str, Any]:
 
 def as_wkt(crs: str) -> str:
     return _backend().wkt(_parse(crs))
+
+
+def as_wkt1(crs: str) -> str | None:
+    """None for what that older form cannot express, such as ellipsoidal heights."""
+    with suppress(RuntimeError):
+        return _backend().wkt1(_parse(crs)) or None
+    return None
 
 
 def as_proj_string(crs: str) -> str:
