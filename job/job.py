@@ -23,7 +23,9 @@ from .crs.planes import utm_zone
 from .crs.proj import convert_in_plan
 from .crs.properties import crs_title, is_geographic, unit_symbol
 from .datum import geocentric_points
+from .edits import edits_after
 from .mapping import Mapping
+from .origin import Origin
 from .systems import Systems
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
@@ -39,6 +41,14 @@ class Job:
     reading: tuple[str, ...] = ()  # how a file was understood
     local: str = "none"  # one of LOCAL_CHOICES
     crop: Crop | None = None  # of the rasters that the fit is applied to
+    origin: Origin = field(default_factory=Origin)
+
+    def with_points(self, points: ControlPoints) -> Job:
+        """For every change by the user, so that it survives when the input is read again."""
+        origin = self.origin
+        if origin.datasets:
+            origin = replace(origin, edits=edits_after(origin.edits, self.points, points))
+        return replace(self, points=points, origin=origin)
 
     def prepared(self, geocentric: bool = False, working_crs: str | None = None) -> Job:
         """With the points as they were read turned into the coordinates to fit in."""
@@ -66,7 +76,8 @@ class Job:
                     side: side_covariance(side, sigma, None, points.ids, points.dimension)
                 }
                 precision = replace(precision, joint=None, **given)
-        return replace(self, points=replace(points, precision=precision))
+        origin = self.origin.with_sigmas(source, target)
+        return replace(self, points=replace(points, precision=precision), origin=origin)
 
     def in_working_crs(self, chosen: str | None = None) -> Job:
         """With the targets in the `chosen` CRS, or a proposed one if they are in degrees."""
@@ -109,9 +120,8 @@ class Job:
         targets = self.systems.from_fit_crs(self.points.target)
         targets = convert_in_plan(targets, self.systems.target_crs, crs)
         systems = replace(self.systems, target_crs=crs, working_crs=None)
-        return replace(
-            self, points=replace(self.points, target=targets), systems=systems
-        ).prepared()
+        points, origin = replace(self.points, target=targets), replace(self.origin, target_crs=crs)
+        return replace(self, points=points, systems=systems, origin=origin).prepared()
 
     def in_one_plane(self) -> Job:
         """For links drawn in degrees: both of their ends in the UTM zone."""
@@ -129,6 +139,8 @@ class Job:
 
     def with_named_points(self, check: str, held: str) -> Job:
         """Make check points, and held points, of those whose ids are listed with commas."""
+        if not (check or held):
+            return self
         points, ids = self.points, [str(name) for name in self.points.ids]
 
         def named(text: str) -> np.ndarray:
@@ -141,7 +153,7 @@ class Job:
             return np.isin(ids, names)
 
         roles = np.where(named(check), "check", points.roles)
-        return replace(self, points=replace(points, roles=roles, held=points.held | named(held)))
+        return self.with_points(replace(points, roles=roles, held=points.held | named(held)))
 
     def first_guess(self) -> Mapping | None:
         """A similarity, for a look at the source while the points are too few for their model."""
