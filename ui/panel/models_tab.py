@@ -35,7 +35,8 @@ class ModelsTab(Tab):
         refusals = measures.result.comparison.refusals if measures else {}
         tips = [refusals.get(name) or model_summary(name) for name in SIMPLEST_FIRST]
         self._models.show_columns(model_columns(measures) if measures else [], tips)
-        self._models.selectRow(SIMPLEST_FIRST.index(measures.fit.model))
+        if measures:
+            self._models.selectRow(SIMPLEST_FIRST.index(measures.fit.model))
 
     def _switch(self, index: QModelIndex) -> None:
         name, result = SIMPLEST_FIRST[index.row()], self.workspace.result
