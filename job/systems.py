@@ -26,6 +26,8 @@ class Systems:
     source_space: str = "map"  # or "pixel": (column, -row)
     source_geotransform: tuple[float, ...] | None = None
     geocentric: bool = False  # the fit is made in X, Y, Z on each side's own ellipsoid
+    source_z_field: str = ""  # where a layer kept the heights, if not in its geometry
+    target_z_field: str = ""
 
     @property
     def fit_crs(self) -> str | None:

@@ -16,6 +16,7 @@ from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.quality.uncertainty import Uncertainty
 from ...core.text import tr
 from ...core.transformation import AffineTransformation
+from ...job.crs import proj
 from ...job.job import LOCAL_CHOICES, Job, Result
 from ...job.mapping import Mapping
 from ...job.systems import Systems
@@ -24,7 +25,9 @@ from ..text.encoding import read_text
 from .distortion import distortion_document, read_distortion
 from .values import checked_array, require
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Keys that version 1 lacks, each with what its absence means. They are left out where they can be.
+_ADDED_KEYS: dict[str, Any] = {"source_z_field": "", "target_z_field": ""}
 _KINDS = ("linear", "geocentric", "local")
 
 
@@ -103,8 +106,7 @@ def _job_document(job: Job) -> dict[str, Any]:
     rows = zip(map(str, points.ids), *(column.tolist() for column in columns))
     keys = ("id", "source", "target", "role", "held", "trusted")
     systems = asdict(job.systems)
-    return {
-        "format_version": FORMAT_VERSION,
+    document = {
         "kind": "geocentric" if systems.pop("geocentric") else "linear",
         "dimension": points.dimension,
         **asdict(job.settings),
@@ -115,6 +117,19 @@ def _job_document(job: Job) -> dict[str, Any]:
         "precision": asdict(points.precision),
         "points": [dict(zip(keys, row)) for row in rows],
     }
+    return _in_oldest_version(document)
+
+
+def _in_oldest_version(document: dict[str, Any]) -> dict[str, Any]:
+    """The oldest that can hold it, so that as many releases as possible can open it."""
+    kept = {
+        key: value
+        for key, value in document.items()
+        if key not in _ADDED_KEYS or value != _ADDED_KEYS[key]
+    }
+    crss = [value for key, value in kept.items() if key.endswith("_crs") and value]
+    is_newer = kept.keys() & _ADDED_KEYS.keys() or proj.epoch_of(*crss)
+    return {"format_version": FORMAT_VERSION if is_newer else 1, **kept}
 
 
 def _plain(value: np.ndarray) -> Any:
@@ -148,7 +163,7 @@ def _document(text: str, name: str) -> Iterator[dict[str, Any]]:
                 name=name,
             )
         ) from None
-    if version != FORMAT_VERSION or kind not in _KINDS:
+    if version not in (1, FORMAT_VERSION) or kind not in _KINDS:
         raise CoordfitError(
             tr(
                 "{name} has format version {version!r:.20} and kind {kind!r:.20}, which this "
@@ -159,7 +174,7 @@ def _document(text: str, name: str) -> Iterator[dict[str, Any]]:
             )
         )
     try:
-        yield document
+        yield {**_ADDED_KEYS, **document}
     except (ValueError, RecursionError, KeyError, TypeError) as error:
         detail = tr("{key} is missing.", key=error) if isinstance(error, KeyError) else error
         raise CoordfitError(

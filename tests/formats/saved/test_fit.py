@@ -61,7 +61,7 @@ def test_the_file_has_the_documented_keys():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "update Coordfit"),
+        ({"format_version": 3}, "update Coordfit"),
         ({"kind": "cubic"}, "'cubic'"),
         ({"matrix": [[1]]}, "damaged"),
         ({"points": 3}, "damaged"),
