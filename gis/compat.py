@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis import core
 from qgis.core import Qgis, QgsField
-from qgis.PyQt import QtCore
+from qgis.PyQt import QtCore, QtGui, QtWidgets
 
 
 def _member(new: str, old: str) -> Any:
@@ -19,6 +19,8 @@ def _member(new: str, old: str) -> Any:
 
 
 UNKNOWN_TYPE = _member("WkbType.Unknown", "QgsWkbTypes.Unknown")
+NO_GEOMETRY_TYPE = _member("WkbType.NoGeometry", "QgsWkbTypes.NoGeometry")
+COLLECTION_TYPE = _member("WkbType.GeometryCollection", "QgsWkbTypes.GeometryCollection")
 POINT_TYPE = _member("WkbType.Point", "QgsWkbTypes.Point")
 LINE_TYPE = _member("WkbType.LineString", "QgsWkbTypes.LineString")
 MULTI_POINT_TYPE = _member("WkbType.MultiPoint", "QgsWkbTypes.MultiPoint")
@@ -26,6 +28,8 @@ MULTI_LINE_TYPE = _member("WkbType.MultiLineString", "QgsWkbTypes.MultiLineStrin
 POLYGON_TYPE = _member("WkbType.Polygon", "QgsWkbTypes.Polygon")
 LINE_FAMILY = _member("GeometryType.Line", "QgsWkbTypes.LineGeometry")
 POINT_FAMILY = _member("GeometryType.Point", "QgsWkbTypes.PointGeometry")
+POLYGON_FAMILY = _member("GeometryType.Polygon", "QgsWkbTypes.PolygonGeometry")
+DRAWN_FAMILIES = (POINT_FAMILY, LINE_FAMILY, POLYGON_FAMILY)
 
 POINT_LAYERS = _member("LayerFilter.PointLayer", "QgsMapLayerProxyModel.PointLayer")
 LINE_LAYERS = _member("LayerFilter.LineLayer", "QgsMapLayerProxyModel.LineLayer")
@@ -50,11 +54,23 @@ INTEGER_PARAMETER = _member(
 SNAP_TO_ALL_LAYERS = _member("SnappingMode.AllLayers", "QgsSnappingConfig.AllLayers")
 IN_PIXELS = _member("MapToolUnit.Pixels", "QgsTolerance.Pixels")
 LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
+VIRTUAL_FIELD = _member("FieldOrigin.Expression", "QgsFields.OriginExpression")
+JOINED_FIELD = _member("FieldOrigin.Join", "QgsFields.OriginJoin")
 WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 
 
 SAVE_STYLE = "saveStyleToDatabase" + "V2" * hasattr(core.QgsVectorLayer, "saveStyleToDatabaseV2")
 FIELD_NAMES = "Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields"  # of parameterAs…
+UndoCommand: Any = (QtGui if hasattr(QtGui, "QUndoCommand") else QtWidgets).QUndoCommand
+
+
+def type_number(field: QgsField) -> int:
+    """Of its type in Qt, where the numbers are the same in 5 and 6."""
+    return int(getattr(field.type(), "value", field.type()))
+
+
+def is_whole_number(field: QgsField) -> bool:
+    return 2 <= type_number(field) <= 5
 
 
 def new_field(name: str, kind: type[float] | type[str]) -> QgsField:

@@ -41,8 +41,9 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 def layer_crs(layer: QgsMapLayer) -> str | None:
     """The file's own, unless the user has set another: QGIS drops or guesses parts of it."""
-    shown, stored = whole_crs(layer), _stored_crs(layer)
-    if stored is None or not shown.isValid():
+    shown = whole_crs(layer)
+    stored = _stored_crs(layer) if shown.isValid() else None
+    if stored is None:
         return crs_text(shown)
     readings = (_as_qgis_reads(stored), qgis_crs(stored))
     if all(shown.toWkt(WKT2) != reading.toWkt(WKT2) for reading in readings):

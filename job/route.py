@@ -24,6 +24,7 @@ class Route:
     mapping: Mapping
     crs: str | None  # the input's
     name: str  # the input's, for refusals
+    returns: bool = False  # to the input's CRS at the end, where both that and the target have one
 
     @cached_property
     def entry(self) -> Reprojection:
@@ -31,21 +32,51 @@ class Route:
         return Reprojection.between(self.crs, self.mapping.from_crs, self.mapping.preference)
 
     @property
+    def to_crs(self) -> str | None:
+        return (
+            self.crs if self.returns and self.crs and self.mapping.to_crs else self.mapping.to_crs
+        )
+
+    @cached_property
+    def exit(self) -> Reprojection:
+        """From the CRS that the fit ends in."""
+        return Reprojection.between(self.mapping.to_crs, self.to_crs, self.mapping.preference)
+
+    @property
     def is_affine(self) -> bool:
         """Whether the fit's matrix is all that happens."""
-        entry = self.entry
-        return self.mapping.is_affine and not (entry.moves_in_plan or entry.moves_heights)
+        return self.mapping.is_affine and not (self.entry.moves or self.exit.moves)
 
     @property
     def keeps_circles(self) -> bool:
-        return self.mapping.keeps_circles and not self.entry.moves_in_plan
+        return self.mapping.keeps_circles and not (
+            self.entry.moves_in_plan or self.exit.moves_in_plan
+        )
+
+    @cached_property
+    def spacing(self) -> float | None:
+        """A length in the input's CRS over which local distortion is nearly linear."""
+        spacing = self.mapping.spacing
+        if spacing is None:
+            return None
+        corners = self.mapping.from_centre + spacing * np.array([(0, 0), *np.eye(2)])
+        start, *others = self._reprojected(self._entry_back, corners)
+        return float(np.linalg.norm(others - start, axis=1).min())
+
+    @property
+    def centre(self) -> np.ndarray:
+        """The middle of the control points in the input's CRS, with a height."""
+        return self._reprojected(
+            self._entry_back, np.append(self.mapping.from_centre, 0)[None, :3]
+        )[0]
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """(m, 3) points, or (m, 2) unless the mapping `needs_z`. A 2D fit leaves the heights."""
-        return _mapped(self.mapping, self.enter(points))
+        return self._reprojected(self.exit, _mapped(self.mapping, self.enter(points)))
 
     def back(self, points: np.ndarray) -> np.ndarray:
-        return self._reprojected(self._exit, _mapped(self.mapping.inverse(), points))
+        points = self._reprojected(self.exit.inverse(), points) if self.returns else points
+        return self._reprojected(self._entry_back, _mapped(self.mapping.inverse(), points))
 
     def enter(self, points: np.ndarray) -> np.ndarray:
         return self._reprojected(self.entry, points)
@@ -83,7 +114,7 @@ class Route:
         if self.entry.steps:
             text += " " + tr("The project's datum transformation was used.")
         centre = np.append(self.mapping.from_centre, 0)[: 2 + with_heights]
-        if not self._exit.is_rough_at(centre):
+        if not self._entry_back.is_rough_at(centre):
             return [text]
         doubt = tr(
             "PROJ knows no datum transformation from {own} to {expected} here, or lacks its grid. "
@@ -96,7 +127,7 @@ class Route:
         mapping, stated = self.mapping, has_heights(self.crs)
         if not with_heights:
             return []
-        if stated and mapping.dimension == 2 and not has_heights(mapping.to_crs):
+        if stated and mapping.dimension == 2 and not has_heights(self.to_crs):
             return [Loss(tr("The heights are kept, but their vertical CRS is no longer stated."))]
         changes_crs = self.entry.moves_in_plan and not self.entry.moves_heights
         if changes_crs and (mapping.dimension == 3 or has_heights(mapping.to_crs)):
@@ -108,11 +139,11 @@ class Route:
         return []
 
     @cached_property
-    def _exit(self) -> Reprojection:
+    def _entry_back(self) -> Reprojection:
         return self.entry.inverse()
 
     def _reprojected(self, reprojection: Reprojection, points: np.ndarray) -> np.ndarray:
-        if not (reprojection.moves_in_plan or reprojection.moves_heights):
+        if not reprojection.moves:
             return points
         converted = reprojection(points)
         lost = np.isinf(converted).any(axis=1)

@@ -50,6 +50,10 @@ class Reprojection:
             return False
         return self._is_spatial or (has_heights(self.source) and has_heights(self.target))
 
+    @property
+    def moves(self) -> bool:
+        return self.moves_in_plan or self.moves_heights
+
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """(m, 2) or (m, 3) points; infinite where PROJ cannot convert."""
         with_heights = points.shape[1] == 3 and self.moves_heights
