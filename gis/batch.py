@@ -6,14 +6,10 @@ import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from itertools import chain, zip_longest
 from pathlib import Path
-from tempfile import mkdtemp
 
 from qgis.core import (
     QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsFields,
     QgsMapLayer,
     QgsPointCloudLayer,
     QgsProcessingUtils,
@@ -22,19 +18,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.text import tr
+from ..core.errors import CoordfitError
+from ..core.text import listing, tr
+from ..formats.files import new_folder
 from ..job.mapping import Mapping
-from .crs import qgis_crs
+from ..job.notices import losses_first
+from .crs import preferring, qgis_crs
 from .names import free_name
 from .progress import Progress
 from .raster.layers import copy_look, raster_layer, raster_of
 from .raster.transform import RasterJob, RasterOptions
 from .raster.world_file import file_to_replace, world_file_of
-from .vector.features import Features, file_of
-from .vector.files import Destination, layer_names, write_files
-from .vector.layers import file_layers, memory_layers, set_style, store_style, style_of
-from .vector.package_copy import PackageCopy, transformed
-from .vector.transform import TransformedFeatures, VectorOptions
+from .vector.batch import VectorBatch
+from .vector.files import Destination, layer_names
+from .vector.in_place import Edit
+from .vector.transform import VectorOptions
 
 WORLD_FILE = "world"
 
@@ -53,7 +51,7 @@ class Outputs:
         if self.raster_extension == WORLD_FILE or not layers:
             return [world_file_of(Path(layer.source())) for layer in layers]
         folder = self.folder or (self.geopackage and self.geopackage.parent)
-        folder = folder or Path(mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+        folder = folder or new_folder(Path(QgsProcessingUtils.tempFolder()))
         files = replace(self, geopackage=None, folder=folder, extension=self.raster_extension)
         return [each.path for each in files.destinations([layer.name() for layer in layers])]
 
@@ -90,6 +88,7 @@ def why_not(layer: QgsMapLayer) -> str:
 class Options:
     vectors: VectorOptions = field(default_factory=VectorOptions)
     rasters: RasterOptions = field(default_factory=RasterOptions)
+    selected_only: bool = False  # of vector layers; one without a selection is passed over
 
 
 class Batch:
@@ -108,8 +107,17 @@ class Batch:
     ) -> None:
         rasters = [layer for layer in layers if isinstance(layer, QgsRasterLayer)]
         vectors = [layer for layer in layers if layer not in rasters]
-        self._count = len(layers)
-        self._vectors = _VectorBatch(vectors, mapping, outputs, options.vectors, context)
+        self._passed_over: list[str] = []
+        if options.selected_only and vectors:
+            vectors, self._passed_over = _with_selection(vectors)
+        mapping, self._count = preferring(mapping, context), len(layers)
+        self._way = mapping, context, options.vectors
+        edited, copied = (vectors, []) if options.vectors.in_place else ([], vectors)
+        self._edits = [Edit(layer, *self._way, options.selected_only) for layer in edited]
+        as_drawings = bool(outputs.folder) and outputs.extension == ".dxf"
+        self._vectors = VectorBatch(
+            copied, outputs.destinations, as_drawings, options.selected_only
+        )
         self._rasters = [
             (
                 layer.id(),
@@ -124,19 +132,30 @@ class Batch:
             self.replaces += filter(None, [file_to_replace(Path(layer.source()))])
             layer.reload()  # or on closing, GDAL would write its old side file over ours
 
+    def edit(self) -> None:
+        """Those in place. Call it before the user can change the layers again."""
+        for edit in self._edits:
+            edit.apply()
+
     def run(self, progress: Progress) -> None:
         with ExitStack() as finished:
             for index, (*_, job) in enumerate(self._rasters):
                 finished.enter_context(job.written(progress.part(index, self._count)))
-            self._vectors.run(progress.rest(len(self._rasters) / self._count))
+            self._vectors.run(*self._way, progress.rest(len(self._rasters) / self._count))
 
     @property
     def notices(self) -> list[str]:
-        return self._vectors.notices + [text for *_, job in self._rasters for text in job.notices]
+        of_edits = [notice for edit in self._edits for notice in edit.notices]
+        of_rasters = [notice for *_, job in self._rasters for notice in job.notices]
+        return losses_first([*of_edits, *self._vectors.notices, *of_rasters, *self._passed_over])
+
+    @property
+    def edits_layers(self) -> bool:
+        return bool(self._edits)
 
     def layers(self) -> list[QgsMapLayer]:
-        """A raster that got a world file is not added again: its own layer moves."""
-        layers = self._vectors.layers()
+        """The new ones. A layer that is edited, or gets a world file, moves itself instead."""
+        layers = self._vectors.layers(_title)
         for layer_id, name, job in self._rasters:
             original = QgsProject.instance().mapLayer(layer_id)
             if job.is_world_file and original is not None:
@@ -154,54 +173,13 @@ def _title(name: str) -> str:
     return tr("{name} (transformed)", name=name)
 
 
-class _VectorBatch:
-    def __init__(
-        self,
-        layers: Sequence[QgsVectorLayer],
-        mapping: Mapping,
-        outputs: Outputs,
-        options: VectorOptions,
-        context: QgsCoordinateTransformContext,
-    ) -> None:
-        self._mapping, self._options, self._context = mapping, options, context
-        self._inputs = [Features.of_layer(layer) for layer in layers]
-        self._styles = [style_of(layer) for layer in layers]
-        self._destinations = outputs.destinations([layer.name() for layer in layers])
-        for destination in self._destinations:
-            destination.require_apart_from(filter(None, map(file_of, layers)))
-        self._transformed: list[TransformedFeatures | PackageCopy] = []
-        self._in_memory: dict[int, tuple[QgsFields, list[QgsFeature]]] = {}
-
-    def run(self, progress: Progress) -> None:
-        for index, (features, destination) in enumerate(
-            zip_longest(self._inputs, self._destinations)
-        ):
-            part = progress.part(index, len(self._inputs))
-            each = transformed(
-                features, self._mapping, self._context, self._options, part, destination
-            )
-            self._transformed.append(each)
-            if destination is None and isinstance(each, TransformedFeatures):
-                self._in_memory[index] = each.fields, list(chain.from_iterable(each.batches()))
-        write_files(list(zip(self._transformed, self._destinations)))
-
-    @property
-    def notices(self) -> list[str]:
-        return [notice for each in self._transformed for notice in each.notices]
-
-    def layers(self) -> list[QgsMapLayer]:
-        layers = []
-        for index, (each, style) in enumerate(zip(self._transformed, self._styles)):
-            name = _title(each.name)
-            if self._destinations:
-                parts = file_layers(name, self._destinations[index], each.wkb_type)
-            else:
-                fields, features = self._in_memory[index]
-                parts = memory_layers(name, fields, each.wkb_type, each.crs, features)
-            for part in parts:
-                part.setCrs(each.crs)
-                set_style(part, style)
-            if self._destinations and len(parts) == 1:
-                store_style(parts[0], self._destinations[index])
-            layers += parts
-        return layers
+def _with_selection(layers: list[QgsVectorLayer]) -> tuple[list[QgsVectorLayer], list[str]]:
+    """And a notice on the others."""
+    chosen = [layer for layer in layers if layer.selectedFeatureCount()]
+    if not chosen:
+        raise CoordfitError(
+            tr("No features of these layers are selected. Select some, or use all.")
+        )
+    others = listing([layer.name() for layer in layers if layer not in chosen])
+    text = tr("Passed over, as nothing of them is selected: {layers}.", layers=others)
+    return chosen, [text] if others else []

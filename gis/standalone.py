@@ -14,24 +14,18 @@ from pathlib import Path
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
-    QgsCoordinateTransformContext,
     QgsFeedback,
-    QgsProviderRegistry,
-    QgsProviderSublayerDetails,
-    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import qInstallMessageHandler
 
 from ..core.errors import CoordfitError
-from ..core.text import listing, tr
+from ..core.text import tr
 from ..job.mapping import Mapping
 from .progress import CancelledError, Progress
 from .raster.transform import RasterOptions, transform_raster
-from .vector.features import Features
-from .vector.files import Destination, write_files
-from .vector.package_copy import transformed
 from .vector.transform import VectorOptions
+from .vector.whole_file import has_geometries, transform_vector_file, vector_layers
 
 
 def start_qgis() -> None:
@@ -57,10 +51,10 @@ def transform_file(
 ) -> list[str]:
     """`report` is told the share that is done. Returns what the user must know."""
     start_qgis()
-    layers = _vector_layers(source)
+    layers = vector_layers(source)
     with _interruptible(report) as progress:
-        if any(layer.isSpatial() for layer in layers):
-            return _transform_layers(source, layers, output, mapping, options[0], progress)
+        if any(map(has_geometries, layers)):
+            return transform_vector_file(source, layers, output, mapping, options[0], progress)
         if _is_raster(source):
             return transform_raster(source, output, mapping, options[1], progress)
     raise CoordfitError(
@@ -90,52 +84,5 @@ def _interruptible(report: Callable[[float], None]) -> Iterator[Progress]:
             signal.signal(number, handler)
 
 
-def _vector_layers(path: Path) -> list[QgsVectorLayer]:
-    parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
-    options = QgsProviderSublayerDetails.LayerOptions(QgsCoordinateTransformContext())
-    return [part.toLayer(options) for part in parts]
-
-
 def _is_raster(path: Path) -> bool:
     return gdal.IdentifyDriverEx(str(path), gdal.OF_RASTER) is not None
-
-
-def _transform_layers(
-    source: Path,
-    layers: list[QgsVectorLayer],
-    output: Path,
-    mapping: Mapping,
-    options: VectorOptions,
-    progress: Progress,
-) -> list[str]:
-    tables = [layer.name() for layer in layers if not layer.isSpatial()]
-    layers = [layer for layer in layers if layer.isSpatial()]
-    names = [layer.name() for layer in layers] if len(layers) > 1 else [output.stem]
-    destinations = [Destination(output, name) for name in names]
-    destinations[0].require_apart_from([source])
-    if len(layers) > 1 and not destinations[0].is_geopackage:
-        raise CoordfitError(
-            tr(
-                "{name} has several layers: {layers}. Let the output end in .gpkg, which holds "
-                "them all.",
-                name=source.name,
-                layers=listing(names),
-            )
-        )
-    context = QgsCoordinateTransformContext()
-    outputs = [
-        transformed(
-            Features.of_layer(layer),
-            mapping,
-            context,
-            options,
-            progress.part(index, len(layers)),
-            destination,
-        )
-        for index, (layer, destination) in enumerate(zip(layers, destinations))
-    ]
-    write_files(list(zip(outputs, destinations)))
-    notices = [notice for each in outputs for notice in each.notices]
-    if tables:
-        notices.append(tr("Left out, as they have no geometry: {names}.", names=listing(tables)))
-    return notices

@@ -12,10 +12,10 @@ from ..core.distributions import scipy_module
 from ..core.text import listing, tr
 from ..gis.batch import Batch
 from ..gis.overlays.group import add_below_overlays
-from ..gis.overlays.preview import parts_of
 from ..gis.progress import CancelledError
 from ..gis.sample import load_sample
 from ..gis.task import Task
+from ..gis.vector.drawings import parts_of
 from ..job.systems import Systems
 from .apply_dialog import ApplyDialog
 from .dialog.clicks_page import ClicksPage
@@ -158,13 +158,18 @@ class Windows(QObject):
                 done = tr("The earlier project's layers are transformed, and were not added here.")
                 tell_notices(self._bar, done, batch.notices)
             else:
-                with showing_refusals(self._bar):
-                    layers = batch.layers()
-                    add_below_overlays(QgsProject.instance(), layers)
-                    names = listing([layer.name() for layer in layers])
-                    done = tr("Added {layers}.", layers=names) if layers else tr("Done.")
-                    tell_notices(self._bar, done, batch.notices)
+                self._deliver(batch)
 
         task = Task(tr("Coordfit: transforming layers"), batch.run, ended)
         self._tasks.append(task)
         task.start()
+
+    def _deliver(self, batch: Batch) -> None:
+        with showing_refusals(self._bar):
+            layers = batch.layers()
+            add_below_overlays(QgsProject.instance(), layers)
+            done = [tr("Added {layers}.", layers=listing([each.name() for each in layers]))]
+            done = done if layers else []
+            if batch.edits_layers:
+                done.insert(0, tr("Edited in place. Save the edits to keep them, or undo."))
+            tell_notices(self._bar, " ".join(done) or tr("Done."), batch.notices)

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from qgis.core import (
-    QgsDataSourceUri,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
@@ -24,29 +21,17 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.saved.fit import load_fit
 from ...job.mapping import Mapping
+from ...job.notices import losses_first
 from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
 from ..progress import CancelledError
-from ..vector.features import Features, file_of
-from ..vector.files import Destination, layer_names, write_files
-from ..vector.layers import set_style
+from ..vector.features import FeatureList, Features
+from ..vector.files import write_files
+from ..vector.origin import file_of
+from .vector_output import VectorOutput
 
 
 def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
     return QgsProcessingParameterNumber(name, description, REAL_PARAMETER, default, True, 0)
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    # Processing owns the C++ half of this object only, so the Python half is kept alive here.
-    waiting: ClassVar[list[_Styler]] = []
-
-    def __init__(self, style: str) -> None:
-        super().__init__()
-        self._style = style
-        self.waiting.append(self)
-
-    def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
-        set_style(layer, self._style)
-        self.waiting.remove(self)
 
 
 @dataclass(frozen=True)
@@ -76,84 +61,45 @@ class Run:
         return mapping.inverse() if self.value("Boolean", "INVERSE") else mapping
 
     def features(self, name: str) -> Features:
+        """This, `layer` and `files_of` belong to the main thread: see `Algorithm.prepare_run`."""
         source = self.value("Source", name)
         if source is None:
             raise CoordfitError(self.algorithm.invalidSourceError(self.parameters, name))
-        return Features.of_source(source)
+        return Features.of_source(source, self.layer(name))
 
     def layer(self, name: str) -> Any:
         """The layer behind a source, also if only its selection is used."""
-        given = self.parameters.get(name)
-        whole = {
-            name: getattr(given, "source", given)
-            if hasattr(given, "selectedFeaturesOnly")
-            else given
-        }
-        return self.algorithm.parameterAsLayer(whole, name, self.context)
+        given: Any = self.parameters.get(name)
+        whole = given.source if hasattr(given, "selectedFeaturesOnly") else given
+        return self.algorithm.parameterAsLayer({name: whole}, name, self.context)
 
     def files_of(self, *names: str) -> list[Path]:
         return [path for layer in map(self.layer, names) if layer and (path := file_of(layer))]
 
-    def write(
-        self,
-        name: str,
-        make: Callable[[Destination | None], Any],
-        inputs: list[Path],
-        style: str = "",
-    ) -> str:
-        """Files go through our own writer: Processing's would wipe a GeoPackage's other layers."""
-        output = self.value("OutputLayer", name)
-        destination = _file_destination(output)
-        features = make(destination)
-        if destination:
-            destination.require_apart_from(inputs)
-            write_files([(features, destination)])
-            output = self._load_instead(output, destination)
-        else:
-            sink, output = self.algorithm.parameterAsSink(
-                self.parameters,
-                name,
-                self.context,
-                features.fields,
-                features.wkb_type,
-                features.crs,
+    def write(self, name: str, features: FeatureList, inputs: list[Path]) -> str:
+        """Features of our own making, to the output `name`."""
+        output = VectorOutput(self.algorithm, self.parameters, self.context, name)
+        if output.destination is None:
+            return output.fill_sink(
+                features.fields, features.wkb_type, features.crs, features.batches()
             )
-            for batch in features.batches():
-                if not sink.addFeatures(batch):
-                    raise CoordfitError(
-                        tr("Cannot write the output. {reason}", reason=sink.lastError())
-                    )
-        for notice in features.notices:
+        output.destination.require_apart_from(inputs)
+        (written,) = write_files([(features, output.destination)])
+        self.warn(written.losses)
+        return output.load(output.destination)
+
+    def warn(self, notices: Iterable[str]) -> None:
+        for notice in losses_first(notices):
             self.feedback.pushWarning(notice)
-        if style and self.context.willLoadLayerOnCompletion(output):
-            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(_Styler(style))
-        return str(output)
-
-    def _load_instead(self, output: str, destination: Destination) -> str:
-        """A GeoPackage's path alone would mean its first layer."""
-        alone = not destination.is_geopackage or layer_names(destination.path) == [
-            destination.layer_name
-        ]
-        uri = str(destination.path) if alone else destination.uri
-        to_load = self.context.layersToLoadOnCompletion()
-        if uri != output and output in to_load:
-            to_load[uri] = to_load.pop(output)
-            self.context.setLayersToLoadOnCompletion(to_load)
-        return uri
-
-
-def _file_destination(output: str) -> Destination | None:
-    if output.startswith("ogr:"):
-        uri = QgsDataSourceUri(output.removeprefix("ogr:"))
-        return Destination(Path(uri.database()), uri.table() or Path(uri.database()).stem)
-    if not output or re.match(r"\w\w+:", output):  # memory:, postgres: and the like
-        return None
-    path, _, layer_name = output.partition("|layername=")
-    return Destination(Path(path), layer_name or Path(path).stem)
 
 
 class Algorithm(QgsProcessingAlgorithm):
     """Shows a refusal as Processing's error."""
+
+    _refusal: CoordfitError | None = None
+
+    def prepare_run(self, run: Run) -> None:
+        """On the main thread, where a layer may be touched."""
 
     def process(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError
@@ -171,6 +117,14 @@ class Algorithm(QgsProcessingAlgorithm):
         parameter.setFlags(parameter.flags() | ADVANCED_PARAMETER)
         self.addParameter(parameter)
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        try:
+            self.prepare_run(Run(self, parameters, context, feedback))
+        except CoordfitError as refusal:
+            # QGIS would replace an exception from here with a text of its own.
+            self._refusal = refusal
+        return True
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -178,6 +132,8 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         try:
+            if self._refusal:
+                raise self._refusal
             return self.process(Run(self, parameters, context, feedback))
         except CoordfitError as refusal:
             raise QgsProcessingException(str(refusal)) from None

@@ -160,5 +160,5 @@ def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> 
         write_report(measures, report)
         written["REPORT"] = str(report)
     if run.parameters.get("RESIDUALS"):
-        written["RESIDUALS"] = run.write("RESIDUALS", lambda _: residual_arrows(result), inputs)
+        written["RESIDUALS"] = run.write("RESIDUALS", residual_arrows(result), inputs)
     return written

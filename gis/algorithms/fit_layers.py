@@ -81,17 +81,19 @@ class FitLayers(FitAlgorithm):
         )
         self.add_switch("USE_Z", tr("Use Z (fit in 3D)"))
 
+    def prepare_run(self, run: Run) -> None:
+        self._sides = _side(run, "SOURCE"), _side(run, "TARGET")
+        self._inputs = run.files_of("SOURCE", "TARGET")
+
     def read_job(self, run: Run) -> tuple[Job, list[Path]]:
         plain = None if run.value("Boolean", "GEOCENTRIC") else 2
         dimension = 3 if run.value("Boolean", "USE_Z") else plain
-        job = job_from_layers(
-            _side(run, "SOURCE"), _side(run, "TARGET"), dimension, run.path("COVARIANCE")
-        )
+        job = job_from_layers(*self._sides, dimension, run.path("COVARIANCE"))
         if not run.value("String", "SOURCE_ID"):
             run.feedback.pushInfo(
                 tr("No id fields were given: the points are paired by their order.")
             )
-        return job, run.files_of("SOURCE", "TARGET")
+        return job, self._inputs
 
 
 def _side(run: Run, side: str) -> Side:

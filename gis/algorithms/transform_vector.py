@@ -1,23 +1,29 @@
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsWkbTypes,
 )
 
 from ...core.text import tr
+from ...job.route import Route
+from ..compat import UNKNOWN_TYPE
+from ..crs import preferring, qgis_crs
 from ..progress import Progress
-from ..vector.features import table_of
-from ..vector.layers import style_of
-from ..vector.package_copy import transformed
-from ..vector.transform import VectorOptions
+from ..vector.copies import Copy
+from ..vector.drawings import DrawingCopy, drawing_of, stays_a_drawing
+from ..vector.files import Destination, write_files
+from ..vector.snapshot import completed
+from ..vector.transform import TransformedFeatures, VectorOptions
+from ..vector.types import common_type
 from .base import Algorithm, Run
+from .vector_output import VectorOutput
 
 
 class TransformVector(Algorithm):
@@ -42,6 +48,7 @@ class TransformVector(Algorithm):
                     "<b>Add precision</b> gives points the standard deviations and the 95 % "
                     "ellipse that the transformation has at their place."
                 ),
+                tr("A DXF drawing to a .dxf output keeps its texts, blocks, arcs and layers."),
                 tr("The other layers of an existing GeoPackage stay."),
             ]
         )
@@ -52,26 +59,69 @@ class TransformVector(Algorithm):
         self.add_switch("INVERSE", tr("Inverse: from target to source"))
         self.add_switch("ADD_PRECISION", tr("Add precision to points"))
         self.add_switch("DENSIFY", tr("Add vertices, so that lines bend with local distortion"))
+        self.add_switch("UPDATE_FIELDS", tr("Update fields that hold x, y or z"))
+        heights = tr("Field with the heights (default: the one that the fit used)")
+        self.add_advanced(
+            QgsProcessingParameterField("Z_FIELD", heights, None, "INPUT", optional=True)
+        )
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")))
 
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        """On the main thread, where a layer may be touched."""
-        run = Run(self, parameters, context, feedback)
-        layer = run.layer("INPUT")
-        self._style, self._inputs = style_of(layer) if layer else "", run.files_of("INPUT")
-        # A plain layer, without a selection, a filter or a limit.
-        whole = layer and not hasattr(parameters["INPUT"], "selectedFeaturesOnly")
-        self._table = table_of(layer) if whole else None
-        return True
+    def prepare_run(self, run: Run) -> None:
+        layer, given = run.layer("INPUT"), run.parameters.get("INPUT")
+        self._features, self._inputs = run.features("INPUT"), run.files_of("INPUT")
+        self._drawing, self._is_all = None, False
+        if layer is not None:
+            is_limited = any(
+                getattr(given, key, "") for key in ("selectedFeaturesOnly", "filterExpression")
+            )
+            is_all = not is_limited and getattr(given, "featureLimit", -1) < 0
+            self._features = completed(self._features, layer, is_all)
+            self._drawing, self._is_all = drawing_of(layer), is_all and not layer.subsetString()
 
     def process(self, run: Run) -> dict[str, Any]:
-        make = partial(
-            transformed,
-            replace(run.features("INPUT"), table=self._table),
-            run.mapping(),
-            run.context.transformContext(),
-            VectorOptions(run.value("Boolean", "ADD_PRECISION"), run.value("Boolean", "DENSIFY")),
-            Progress(run.feedback),
+        output = VectorOutput(self, run.parameters, run.context, "OUTPUT")
+        if output.destination:
+            output.destination.require_apart_from([*self._inputs, Path(run.value("File", "FIT"))])
+        if (
+            output.destination
+            and self._drawing
+            and stays_a_drawing(self._drawing, output.destination)
+        ):
+            return {"OUTPUT": self._write_drawing(run, self._drawing, output, output.destination)}
+        options = VectorOptions(
+            add_precision=run.value("Boolean", "ADD_PRECISION"),
+            densify=run.value("Boolean", "DENSIFY"),
+            z_field=run.value("String", "Z_FIELD"),
+            update_fields=run.value("Boolean", "UPDATE_FIELDS"),
         )
-        inputs = [*self._inputs, Path(run.value("File", "FIT"))]
-        return {"OUTPUT": run.write("OUTPUT", make, inputs, self._style)}
+        way = run.mapping(), run.context.transformContext(), options
+        copy = Copy(TransformedFeatures(self._features, *way, Progress(run.feedback)))
+        place = _write_copy(copy, output)
+        run.warn(copy.notices)
+        return {"OUTPUT": place}
+
+    def _write_drawing(
+        self, run: Run, source: Path, output: VectorOutput, destination: Destination
+    ) -> str:
+        mapping = preferring(run.mapping(), run.context.transformContext())
+        route, chosen = Route(mapping, self._features.crs, source.name), [self._features]
+        copy = DrawingCopy(source, route, None if self._is_all else chosen, Progress(run.feedback))
+        write_files([(copy, destination)])
+        run.warn(copy.notices)
+        return output.load(destination, lambda layer: layer.setCrs(qgis_crs(route.to_crs)), True)
+
+
+def _write_copy(copy: Copy, output: VectorOutput) -> str:
+    features, destination = copy.features, output.destination
+    if destination is None:
+        if output.is_in_memory:
+            copy.collect()
+        types = features.types or features.geometry_types
+        is_one_family = len(set(map(QgsWkbTypes.geometryType, types))) == 1
+        if is_one_family or not output.is_in_memory:
+            kind = common_type(types) if is_one_family else UNKNOWN_TYPE
+            batches = [copy.collected] if output.is_in_memory else features.batches()
+            return output.fill_sink(features.fields, kind, features.crs, batches, copy.dress)
+        destination = output.temporary_file()
+    write_files([(copy, destination)])
+    return output.load(destination, copy.dress, copy.wkb_type == UNKNOWN_TYPE)

@@ -29,20 +29,12 @@ from ..progress import Progress
 from ..raster.files import placed
 from ..raster.grid import PixelMapping
 from ..raster.layers import raster_of
-from ..vector.features import FeatureList, Features, file_of
+from ..vector.drawings import parts_of
+from ..vector.features import FeatureList, Features
 from ..vector.transform import TransformedFeatures, VectorOptions
 
 MOST_FEATURES = 5000
 _NODES = 15  # along a side of a raster that bends
-_DRAWINGS = (".dxf", ".dwg", ".dgn")
-
-
-def parts_of(layer: QgsMapLayer) -> list[QgsMapLayer]:
-    """QGIS loads a CAD drawing as a layer for each type of geometry."""
-    path = file_of(layer)
-    if path is None or path.suffix.lower() not in _DRAWINGS:
-        return [layer]
-    return [other for other in QgsProject.instance().mapLayers().values() if file_of(other) == path]
 
 
 def source_corners(layer: QgsMapLayer, mapping: Mapping) -> np.ndarray | None:

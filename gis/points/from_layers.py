@@ -18,7 +18,6 @@ from ...formats.text.numerals import readings
 from ...job.job import Job
 from ...job.pairing import PointList, id_text, paired_job
 from ..compat import POINT_FAMILY, plain
-from ..crs import crs_text
 from ..vector.features import Features
 
 
@@ -48,6 +47,9 @@ def job_from_layers(
     lists = read_points(source, dimension), read_points(target, dimension)
     joint, notes = read_matrix(joint_file) if joint_file else (None, [])
     job = paired_job(*lists, joint)
+    if dimension == 3:
+        systems = replace(job.systems, source_z_field=source.z_field, target_z_field=target.z_field)
+        job = replace(job, systems=systems)
     return replace(job, notes=(*job.notes, *notes))
 
 
@@ -101,8 +103,9 @@ def read_points(side: Side, dimension: int) -> PointList:
             )
         faults = {**dict.fromkeys(np.flatnonzero(no_height).tolist(), tr("no height")), **faults}
 
-    crs = crs_text(side.features.crs)
-    points = PointList(side.features.name, crs, coordinates[:, :dimension], ids, faults)
+    points = PointList(
+        side.features.name, side.features.crs, coordinates[:, :dimension], ids, faults
+    )
     return _with_precision(points, side, features)
 
 

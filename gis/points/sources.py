@@ -18,10 +18,10 @@ from ...core.text import tr
 from ...job.geotransform import are_pixels
 from ...job.job import Job
 from ...job.systems import Systems
-from ..crs import crs_text
+from ..crs import layer_crs
 from ..overlays.group import add_below_overlays
-from ..overlays.preview import parts_of
 from ..raster.layers import in_pixel_positions, raster_of
+from ..vector.drawings import block_layers, drawing_of, parts_of
 
 
 def add_source(path: Path) -> QgsMapLayer:
@@ -35,6 +35,8 @@ def add_source(path: Path) -> QgsMapLayer:
         raise CoordfitError(tr("QGIS finds no raster or drawing in {path}.", path=path))
     for layer in layers:
         layer.setName(path.stem if len(layers) == 1 else f"{path.stem} {layers.index(layer) + 1}")
+    if drawing_of(layers[0]):
+        layers += block_layers(path, QgsProject.instance())
     add_below_overlays(QgsProject.instance(), layers)
     for layer in layers:  # it would cover the places to click; the preview shows it instead
         QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
@@ -46,7 +48,7 @@ def systems_for(layer: QgsMapLayer, target_crs: str | None) -> Systems:
     geotransform = raster_of(layer).geotransform if isinstance(layer, QgsRasterLayer) else None
     if isinstance(layer, QgsRasterLayer) and geotransform is None:
         return Systems(layer.name(), tr("the map"), None, target_crs, source_space="pixel")
-    crs = crs_text(layer.crs())
+    crs = layer_crs(layer)
     return Systems(layer.name(), tr("the map"), crs, target_crs, source_geotransform=geotransform)
 
 

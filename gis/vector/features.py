@@ -4,37 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
-    QgsMapLayer,
     QgsProcessingFeatureSource,
-    QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..compat import KEEP_INVALID_GEOMETRIES, new_field, plain
+from ..compat import KEEP_INVALID_GEOMETRIES, new_field
+from ..crs import crs_text, layer_crs
+from .attached.attachments import Attachments
+from .origin import Origin
 
 
 @dataclass(frozen=True)
 class Features:
     name: str
-    crs: QgsCoordinateReferenceSystem
+    crs: str | None
     fields: QgsFields
-    wkb_type: Any
+    wkb_type: Any  # as declared; a CAD layer declares its first feature's, and holds any
     read: Callable[[], Iterable[QgsFeature]]
-    table: tuple[str, str] | None = None  # the GeoPackage and its table, if they are just that
+    count: int = -1  # for progress only
+    origin: Origin | None = None
+    attachments: Attachments = field(default_factory=Attachments)
 
     @classmethod
     def of_layer(cls, layer: QgsVectorLayer, selected_only: bool = False) -> Features:
@@ -57,15 +58,21 @@ class Features:
             features = snapshot.getFeatures(QgsFeatureRequest())
             return (f for f in features if f.id() in selected) if selected_only else features
 
-        table = None if selected_only else table_of(layer)
-        return cls(layer.name(), layer.crs(), layer.fields(), layer.wkbType(), read, table)
+        count = len(selected) if selected_only else layer.featureCount()
+        return cls(layer.name(), layer_crs(layer), layer.fields(), layer.wkbType(), read, count)
 
     @classmethod
-    def of_source(cls, source: QgsProcessingFeatureSource) -> Features:
+    def of_source(
+        cls, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None = None
+    ) -> Features:
+        """The `layer` behind it, if there is one, knows the CRS better."""
+
         def read() -> Iterable[QgsFeature]:
             return source.getFeatures(QgsFeatureRequest(), KEEP_INVALID_GEOMETRIES)
 
-        return cls(source.sourceName(), source.sourceCrs(), source.fields(), source.wkbType(), read)
+        crs = crs_text(source.sourceCrs()) if layer is None else layer_crs(layer)
+        described = source.sourceName(), crs, source.fields(), source.wkbType()
+        return cls(*described, read, source.featureCount())
 
 
 @dataclass
@@ -77,7 +84,6 @@ class FeatureList:
     crs: QgsCoordinateReferenceSystem
     features: list[QgsFeature]
     has_usable_fids: bool = True
-    notices: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -105,33 +111,16 @@ class FeatureList:
             features[-1].setGeometry(geometry)
         return cls(fields, wkb_type, crs, features)
 
+    @property
+    def stored_crs(self) -> str | None:
+        return crs_text(self.crs)
+
+    @property
+    def geometry_types(self) -> set[Any]:
+        return {self.wkb_type}
+
+    def copies(self) -> list[QgsFeature]:
+        return [QgsFeature(feature) for feature in self.features]
+
     def batches(self) -> Iterator[list[QgsFeature]]:
         yield self.features
-
-
-def table_of(layer: QgsVectorLayer) -> tuple[str, str] | None:
-    """None unless the layer shows a GeoPackage's table whole, and nothing more."""
-    if layer.providerType() != "ogr" or layer.storageType() != "GPKG" or layer.isEditable():
-        return None
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    given = {key for key, value in parts.items() if plain(value) not in (None, "")}
-    if (
-        not given <= {"path", "layerName", "databaseName"}
-        or layer.fields() != layer.dataProvider().fields()
-    ):
-        return None
-    package = gdal.OpenEx(parts["path"], gdal.OF_VECTOR)
-    table = (
-        package.GetLayerByName(parts["layerName"]) if "layerName" in given else package.GetLayer(0)
-    )
-    # QGIS guesses a type for a table that declares none, and shows only such features.
-    return (
-        (parts["path"], table.GetName()) if table.GetGeomType() and table.GetFIDColumn() else None
-    )
-
-
-def file_of(layer: QgsMapLayer) -> Path | None:
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    )
-    return Path(path) if path else None

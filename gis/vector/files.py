@@ -2,44 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from osgeo import gdal
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsFields,
-    QgsVectorFileWriter,
-    QgsWkbTypes,
-)
 
 from ...core.errors import CoordfitError
-from ...core.text import listing, tr
+from ...core.text import tr
 from ...formats.files import publish, require_distinct, scratch_beside
 from ...job.crs.gdal_calls import gdal_refusals
-from ..names import free_name
+from .writing.table import TableWriter, Writable
 
 _SHAPEFILE_SIDE_FILES = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
+_SIDE_FILES = {".shp": (".shx", ".dbf", ".prj"), ".csv": (".prj",), ".tab": (".dat", ".map", ".id")}
+
+
+@dataclass(frozen=True)
+class Written:
+    losses: list[str] = field(default_factory=list)
+    renamed: dict[str, str] = field(default_factory=dict)  # the fields' new names, by their old
 
 
 @runtime_checkable
 class SelfWriting(Protocol):
-    def write(self, destination: Destination, stand_in: Path) -> None: ...
-
-
-class Writable(Protocol):
-    fields: QgsFields
-    wkb_type: Any
-    crs: QgsCoordinateReferenceSystem
-    has_usable_fids: bool
-    notices: list[str]
-
-    def batches(self) -> Iterator[list[QgsFeature]]: ...
+    def write(self, destination: Destination, stand_in: Path) -> Written: ...
 
 
 @dataclass(frozen=True)
@@ -56,12 +45,24 @@ class Destination:
         return f"{self.path}|layername={self.layer_name}" if self.is_geopackage else str(self.path)
 
     def require_apart_from(self, inputs: Iterable[Path]) -> None:
+        """A side file, such as a .prj, can be an input's too."""
         inputs = list(inputs)
         require_distinct(self.path, inputs)
-        if not self.is_geopackage:  # its .prj and .qml would be the input's, too
-            for path in inputs:
-                if path.stem == self.path.stem:
-                    require_distinct(self.path.with_name(path.name), [path])
+        taken = {file.resolve(): path for path in inputs for file in _files_of(path)}
+        for file in _files_of(self.path):
+            if file.exists() and file.resolve() in taken:
+                raise CoordfitError(
+                    tr(
+                        "The output would replace {file}, which belongs to the input {name}. "
+                        "Choose another name.",
+                        file=file,
+                        name=taken[file.resolve()].name,
+                    )
+                )
+
+
+def _files_of(path: Path) -> list[Path]:
+    return [path, *map(path.with_suffix, _SIDE_FILES.get(path.suffix.lower(), ()))]
 
 
 def layer_names(path: Path) -> list[str]:
@@ -78,105 +79,28 @@ def layer_names(path: Path) -> list[str]:
     return names
 
 
-def write_files(outputs: Sequence[tuple[Writable | SelfWriting, Destination]]) -> None:
+def write_files(outputs: Sequence[tuple[Writable | SelfWriting, Destination]]) -> list[Written]:
     """A layer or file of the same name is replaced."""
     with ExitStack() as scratches:
         stand_ins: dict[Path, Path] = {}
+        written = []
         for features, destination in outputs:
             path = destination.path
             if path not in stand_ins:
                 stand_ins[path] = scratches.enter_context(scratch_beside(path)) / path.name
             if isinstance(features, SelfWriting):
-                features.write(destination, stand_ins[path])
+                written.append(features.write(destination, stand_ins[path]))
             else:
-                _write(features, destination, stand_ins[path])
+                written.append(write_table(features, destination, stand_ins[path]))
         for path, stand_in in stand_ins.items():
             _publish(stand_in, path)
+    return written
 
 
-def _write(features: Writable, destination: Destination, stand_in: Path) -> None:
-    failure = tr("Cannot write {path}.", path=destination.path)
-    options = _options(features, destination, stand_in.exists())
-    writer = QgsVectorFileWriter.create(
-        str(stand_in),
-        features.fields,
-        features.wkb_type,
-        features.crs,
-        QgsCoordinateTransformContext(),
-        options,
-    )
-    written = 0
-    try:
-        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise CoordfitError(f"{failure} {writer.errorMessage()}")
-        for batch in features.batches():
-            if not writer.addFeatures(batch):
-                advice = tr("A GeoPackage holds any geometry and any value.") * (
-                    not destination.is_geopackage
-                )
-                raise CoordfitError(f"{failure} {writer.errorMessage()} {advice}")
-            written += len(batch)
-    finally:
-        del writer  # closes the file
-    with gdal_refusals(failure):
-        features.notices += _check(features, destination, stand_in, written)
-
-
-def _options(features: Writable, destination: Destination, append: bool) -> Any:
-    driver = QgsVectorFileWriter.driverForExtension(destination.path.suffix.lower())
-    if not driver or not destination.path.suffix:
-        raise CoordfitError(
-            tr(
-                "The ending of {path} names no vector format. Use .gpkg, for example.",
-                path=destination.path,
-            )
-        )
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = (
-        driver,
-        destination.layer_name,
-        "UTF-8",
-    )
-    if append:
-        options.actionOnExistingFile = (
-            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-        )
-    names = features.fields.names()
-    options.layerOptions = {
-        "GPKG": [
-            f"FID={'fid' if features.has_usable_fids else free_name('fid', names)}",
-            f"GEOMETRY_NAME={free_name('geom', names)}",
-        ],
-        "CSV": ["GEOMETRY=AS_WKT"],
-    }.get(driver, [])
-    return options
-
-
-def _check(features: Writable, destination: Destination, stand_in: Path, written: int) -> list[str]:
-    """Read it back: a full disk shows only on closing, and some formats drop things quietly."""
-    dataset = gdal.OpenEx(str(stand_in), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
-    layers = [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
-    layers = [layer for layer in layers if layer.GetName() == destination.layer_name] or layers
-    if sum(layer.GetFeatureCount() for layer in layers) < written:
-        raise RuntimeError(
-            tr("Not all features arrived. Check the free space, or use a GeoPackage.")
-        )
-    if destination.is_geopackage or not layers:
-        return []
-    kept = {field.name for field in layers[0].schema}
-    losses = [
-        tr("the field name {name}", name=name)
-        for name in features.fields.names()
-        if name not in kept
-    ]
-    if not layers[0].TestCapability("CurveGeometries") and QgsWkbTypes.isCurvedType(
-        features.wkb_type
-    ):
-        losses.append(tr("arcs"))
-    if not layers[0].TestCapability("MeasuredGeometries") and QgsWkbTypes.hasM(features.wkb_type):
-        losses.append(tr("M values"))
-    text = tr("{name}: This format cannot keep {losses}. A GeoPackage can.")
-    return [text.format(name=destination.path.name, losses=listing(losses))] if losses else []
+def write_table(features: Writable, destination: Destination, stand_in: Path) -> Written:
+    writer = TableWriter(features, destination.layer_name, destination.path, stand_in)
+    losses = writer.write()
+    return Written(losses, {c.name: c.stored_name for c in writer.columns if c.is_renamed})
 
 
 def _publish(stand_in: Path, path: Path) -> None:

@@ -8,13 +8,11 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
     QgsFeature,
     QgsFields,
     QgsMapLayer,
     QgsMemoryProviderUtils,
     QgsProviderRegistry,
-    QgsProviderSublayerDetails,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -22,25 +20,17 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ..compat import SAVE_STYLE, UNKNOWN_TYPE
+from ..compat import DRAWN_FAMILIES, SAVE_STYLE, UNKNOWN_TYPE
 from .files import Destination
+from .types import common_type
 
 
-def style_of(layer: QgsMapLayer) -> str:
-    document = QDomDocument()
-    layer.exportNamedStyle(document)
-    # Virtual and joined fields become real ones in a copy.
-    root = document.documentElement()
-    for tag in ("expressionfields", "vectorjoins"):
-        root.removeChild(root.firstChildElement(tag))
-    return str(document.toString())
-
-
-def set_style(layer: QgsMapLayer, style: str) -> None:
+def set_style(layer: QgsMapLayer, style: str, drawing_only: bool = False) -> None:
     """A style for another geometry type is passed over by QGIS."""
-    document = QDomDocument()
+    document, kinds = QDomDocument(), QgsMapLayer.StyleCategory
     document.setContent(style)
-    layer.importNamedStyle(document)
+    drawing = kinds.Symbology | kinds.Labeling | kinds.Diagrams
+    layer.importNamedStyle(document, drawing if drawing_only else kinds.AllStyleCategories)
 
 
 def store_style(layer: QgsVectorLayer, destination: Destination) -> None:
@@ -72,13 +62,14 @@ def memory_layers(
     features: Iterable[QgsFeature],
 ) -> list[QgsVectorLayer]:
     """One layer; or, for mixed geometries, one each for points, lines and polygons."""
-    families: dict[Any, list[QgsFeature]] = {}
-    for feature in features:
-        own = feature.geometry().wkbType() if wkb_type == UNKNOWN_TYPE else wkb_type
-        families.setdefault(QgsWkbTypes.geometryType(own), []).append(feature)
+    families = _by_family(features) if wkb_type == UNKNOWN_TYPE else {None: list(features)}
     layers = []
     for family, members in families.items() or [(None, [])]:
-        own = _common_type(members) if wkb_type == UNKNOWN_TYPE else wkb_type
+        own = (
+            common_type({each.geometry().wkbType() for each in members})
+            if wkb_type == UNKNOWN_TYPE
+            else wkb_type
+        )
         title = (
             f"{name} ({QgsWkbTypes.geometryDisplayString(family)})" if len(families) > 1 else name
         )
@@ -90,29 +81,47 @@ def memory_layers(
 
 def file_layers(name: str, destination: Destination, wkb_type: Any) -> list[QgsVectorLayer]:
     """As `memory_layers`, for a layer in a file."""
-    if wkb_type == UNKNOWN_TYPE:
-        registry = QgsProviderRegistry.instance().providerMetadata("ogr")
-        parts = registry.querySublayers(destination.uri, Qgis.SublayerQueryFlag.ResolveGeometryType)
-        options = QgsProviderSublayerDetails.LayerOptions(QgsCoordinateTransformContext())
-        layers = [part.toLayer(options) for part in parts]
-        for layer in layers:
-            layer.setName(f"{name} ({QgsWkbTypes.geometryDisplayString(layer.geometryType())})")
-        if layers:
-            return layers
+    layers = all_layers(destination.uri, name) if wkb_type == UNKNOWN_TYPE else []
+    return layers or [open_layer(destination.uri, name)]
+
+
+def all_layers(uri: str, name: str) -> list[QgsVectorLayer]:
+    sources = sources_by_family(uri)
+    return [
+        open_layer(source, f"{name} ({family})" if len(sources) > 1 else name)
+        for family, source in sources.items()
+    ]
+
+
+def sources_by_family(uri: str) -> dict[str, str]:
+    """Of a table of mixed geometries: one for each family that QGIS can draw, by its name."""
+    registry = QgsProviderRegistry.instance().providerMetadata("ogr")
+    parts = registry.querySublayers(uri, Qgis.SublayerQueryFlag.ResolveGeometryType)
+    # QGIS may list straight and curved lines apart, yet show both in each.
+    sources = {QgsWkbTypes.geometryType(part.wkbType()): part.uri() for part in parts}
+    return {
+        QgsWkbTypes.geometryDisplayString(family): source if len(sources) > 1 else uri
+        for family, source in sources.items()
+        if family in DRAWN_FAMILIES
+    }
+
+
+def open_layer(uri: str, name: str) -> QgsVectorLayer:
+    """Without asking for a CRS."""
     options = QgsVectorLayer.LayerOptions()
     options.skipCrsValidation = True
-    return [QgsVectorLayer(destination.uri, name, "ogr", options)]
+    return QgsVectorLayer(uri, name, "ogr", options)
 
 
-def _common_type(features: list[QgsFeature]) -> Any:
-    types = [feature.geometry().wkbType() for feature in features] or [UNKNOWN_TYPE]
-    common = QgsWkbTypes.flatType(types[0])
-    for has, add in (
-        (QgsWkbTypes.isMultiType, QgsWkbTypes.multiType),
-        (QgsWkbTypes.isCurvedType, QgsWkbTypes.curveType),
-        (QgsWkbTypes.hasZ, QgsWkbTypes.addZ),
-        (QgsWkbTypes.hasM, QgsWkbTypes.addM),
-    ):
-        if any(map(has, types)):
-            common = add(common)
-    return common
+def _by_family(features: Iterable[QgsFeature]) -> dict[Any, list[QgsFeature]]:
+    """Features without a geometry join the first family."""
+    families: dict[Any, list[QgsFeature]] = {}
+    bare = []
+    for feature in features:
+        if feature.hasGeometry():
+            families.setdefault(feature.geometry().type(), []).append(feature)
+        else:
+            bare.append(feature)
+    if bare:
+        families.setdefault(next(iter(families), None), []).extend(bare)
+    return families

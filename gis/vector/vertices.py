@@ -12,6 +12,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 _POINT, _LINES, _RINGED = 1, (2, 8), (3, 17)
+_NESTED = (4, 5, 6, 7, 9, 10, 11, 12, 15, 16)
 _Run = tuple[int, int, int, int]  # offset, vertices, bytes per vertex, 1 if they have Z
 _MOST_PARTS = 1000  # of one edge
 _OLD_Z_FLAG = 0x80000000
@@ -19,35 +20,46 @@ _OLD_Z_FLAG = 0x80000000
 _integer = struct.Struct("=I").unpack_from
 
 
+class UnknownTypeError(Exception):
+    """A WKB type that is newer than this module, such as a NURBS curve."""
+
+
 def map_geometries(
-    geometries: Sequence[QgsGeometry], mapping: Callable[[np.ndarray], np.ndarray], dimension: int
+    geometries: Sequence[QgsGeometry], mapping: Callable[[np.ndarray], np.ndarray]
 ) -> list[QgsGeometry]:
-    """With `dimension` 3, a vertex without Z is mapped at height 0, and stays without."""
+    """`mapping` gets (m, 3) points. A vertex without Z is mapped at height 0, and stays without."""
     blobs = [bytes(geometry.asWkb()) for geometry in geometries]
     buffer, ends = bytearray().join(blobs), [0]
     runs: list[_Run] = []
     for blob in blobs:
         ends.append(_find_runs(buffer, ends[-1], runs) if blob else ends[-1])
     if runs:
-        _map_runs(buffer, np.array(runs), mapping, dimension)
+        _map_runs(buffer, np.array(runs), mapping)
     data = bytes(buffer)
-    return [_from_wkb(data[start:end]) for start, end in zip(ends, ends[1:])]
+    return [from_wkb(data[start:end]) for start, end in zip(ends, ends[1:])]
 
 
 def _map_runs(
-    buffer: bytearray, runs: np.ndarray, mapping: Callable[[np.ndarray], np.ndarray], dimension: int
+    buffer: bytearray, runs: np.ndarray, mapping: Callable[[np.ndarray], np.ndarray]
 ) -> None:
     starts, counts, strides, with_z = runs.T
     offsets = np.repeat(starts, counts) + _places_within(counts) * np.repeat(strides, counts)
     # A double at every byte offset, since WKB does not align them.
     doubles: np.ndarray = np.ndarray((len(buffer) - 7,), float, buffer, strides=(1,))
     real = ~np.isnan(doubles[offsets])  # not an empty point
-    places = offsets[real, None] + 8 * np.arange(dimension)
+    places = offsets[real, None] + 8 * np.arange(3)
     present = np.ones(places.shape, dtype=bool)
     present[:, 2:] = np.repeat(with_z, counts)[real, None]
     points = np.zeros(places.shape)
     points[present] = doubles[places[present]]
     doubles[places[present]] = mapping(points)[present]
+
+
+def is_known(geometry: QgsGeometry) -> bool:
+    try:
+        return geometry.isNull() or bool(_find_runs(bytearray(bytes(geometry.asWkb())), 0, []))
+    except UnknownTypeError:
+        return False
 
 
 def densified(geometry: QgsGeometry, longest: float) -> QgsGeometry:
@@ -67,7 +79,7 @@ def densified(geometry: QgsGeometry, longest: float) -> QgsGeometry:
         new = np.vstack([np.where(step == 0, old[edge], between), old[-1:]])
         dense += wkb[done : start - 4] + struct.pack("=I", len(new)) + new.tobytes()
         done = start + count * stride
-    return _from_wkb(bytes(dense + wkb[done:]))
+    return from_wkb(bytes(dense + wkb[done:]))
 
 
 def _places_within(counts: np.ndarray) -> np.ndarray:
@@ -75,7 +87,7 @@ def _places_within(counts: np.ndarray) -> np.ndarray:
     return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
 
 
-def _from_wkb(wkb: bytes) -> QgsGeometry:
+def from_wkb(wkb: bytes) -> QgsGeometry:
     geometry = QgsGeometry()
     if wkb:
         geometry.fromWkb(wkb)
@@ -86,6 +98,8 @@ def _find_runs(wkb: bytearray, at: int, runs: list[_Run]) -> int:
     """Append the runs of vertices of the geometry at `at`; return its end."""
     code = _integer(wkb, at + 1)[0]
     extras, kind = divmod(code - _OLD_Z_FLAG + 1000 if code & _OLD_Z_FLAG else code, 1000)
+    if extras > 3 or kind not in (_POINT, *_LINES, *_RINGED, *_NESTED):
+        raise UnknownTypeError
     stride, at = (16, 24, 24, 32)[extras], at + 5
     if kind == _POINT:
         runs.append((at, 1, stride, extras % 2))

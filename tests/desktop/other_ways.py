@@ -130,7 +130,9 @@ def great_britain(desktop):
     assert 0.1 < moved.distance(91492.146, 11318.804) < 6
     desktop.menu("Use between the two CRSs in this project")
     there = QgsCoordinateTransform(CRS("EPSG:4937"), grid.crs(), desktop.project)
-    assert there.transform(-6.29977752014, 49.92226393730).distance(moved) < 1e-4
+    expected = QgsPoint(-6.29977752014, 49.92226393730, 100)  # at the height that its field gives
+    expected.transform(there, transformZ=True)
+    assert moved.distance(expected.x(), expected.y()) < 1e-4
 
 
 def links_in_degrees(desktop):

@@ -18,10 +18,10 @@ from coordfit.gis.batch import Batch, Options, Outputs, why_not
 from coordfit.gis.compat import new_field, plain
 from coordfit.gis.overlays.symbols import label
 from coordfit.gis.progress import CancelledError, Progress
-from coordfit.gis.vector.features import Features
-from coordfit.gis.vector.files import Destination
-from coordfit.gis.vector.package_copy import PackageCopy, transformed
-from coordfit.gis.vector.transform import VectorOptions
+from coordfit.gis.vector.copies import Copy
+from coordfit.gis.vector.files import Destination, write_files
+from coordfit.gis.vector.snapshot import snapshot
+from coordfit.gis.vector.transform import TransformedFeatures, VectorOptions
 from coordfit.job.job import Job
 from coordfit.job.systems import Systems
 
@@ -157,6 +157,9 @@ def test_a_cad_drawing_keeps_its_point_line_and_polygon(tmp_path, outputs):
     assert sorted((len(vertices(layer)), layer.crs().authid()) for layer in layers) == [
         (n, "EPSG:32632") for n in (1, 2, 4)
     ]
+    assert notices == ""  # the control points have no CRS either
+    in_utm = solved(systems=Systems(source_crs="EPSG:32632", target_crs="EPSG:32632"))
+    notices = apply([drawing(tmp_path)], in_utm, outputs)[1]
     assert "no CRS, so its coordinates were taken as they stand" in notices
 
 
@@ -240,10 +243,9 @@ def test_what_a_shapefile_cannot_keep_is_said(tmp_path):
     layer = layer_of(
         "CircularString", [("CircularString (0 0, 1 1, 2 0)", 1)], "a_very_long_name:integer"
     )
-    assert (
-        "the field name a_very_long_name and arcs"
-        in apply([layer], outputs=Outputs(folder=tmp_path, extension=".shp"))[1]
-    )
+    notices = apply([layer], outputs=Outputs(folder=tmp_path, extension=".shp"))[1]
+    assert "renamed: a_very_long_name → a_very_lon" in notices
+    assert "arcs were densified into lines: 1" in notices
 
 
 def test_points_get_their_precision_as_fields(outputs):
@@ -301,11 +303,13 @@ def test_the_short_cut_keeps_fids_and_values_and_yields_to_what_only_qgis_knows(
     layer = packaged(layer_of("LineString", rows, "fid:integer,name:string"), tmp_path)
     destination = Destination(tmp_path / "out.gpkg", "out")
 
-    def way():
+    def takes_short_cut():
         arguments = solved().mapping, QgsCoordinateTransformContext(), VectorOptions(), Progress()
-        return type(transformed(Features.of_layer(layer), *arguments, destination))
+        copy = Copy(TransformedFeatures(snapshot(layer), *arguments))
+        write_files([(copy, Destination(tmp_path / "trial.gpkg", "trial"))])
+        return copy.took_short_cut
 
-    assert way() is PackageCopy
+    assert takes_short_cut()
     apply([layer, layer], outputs=Outputs(destination.path))
     for table in tables(destination.path).values():
         assert [row[:2] for row in table] == [(5, {"name": "Łódź"}), (9, {"name": None})]
@@ -320,5 +324,5 @@ def test_the_short_cut_keeps_fids_and_values_and_yields_to_what_only_qgis_knows(
         (lambda: layer.addExpressionField("1", new_field("one", float)), lambda: None),
     ):
         change()
-        assert way() is not PackageCopy
+        assert not takes_short_cut()
         undo()

@@ -1,0 +1,119 @@
+"""The short cut for an affine fit of a whole GeoPackage table or Shapefile: GDAL does it all."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsWkbTypes
+
+from ...core.text import tr
+from ...core.transformation import AffineTransformation
+from ...formats.exports.pipelines import affine_step
+from ...job.crs import proj
+from ...job.crs.gdal_calls import gdal_refusals
+from ...job.crs.properties import horizontal
+from ...job.crs.references import gdal_reference
+from ...job.mapping import Mapping
+from ..progress import gdal_work
+from .files import Destination
+from .origin import Origin
+from .transform import TransformedFeatures
+from .writing.checks import losses_in
+
+_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
+
+
+def short_cut(
+    features: TransformedFeatures, destination: Destination, stand_in: Path
+) -> list[str] | None:
+    """Gives the losses; or None, with nothing written, unless its result is the general way's."""
+    origin, driver = features.input.origin, _DRIVERS.get(destination.path.suffix.lower())
+    if not (origin and origin.is_whole and origin.driver == driver and _is_plain(features)):
+        return None
+    _dataset, table = origin.open()
+    if not (_suits_package if destination.is_geopackage else _suits_shapefile)(origin, features):
+        return None
+    mapping, count = features.route.mapping, table.GetFeatureCount()
+    crs = proj.as_wkt(str(mapping.to_crs))
+    options = ["-f", origin.driver, "-nln", destination.layer_name, "-gt", "unlimited"]
+    options += ["-s_srs", crs, "-t_srs", crs, "-ct", _operation(mapping)]
+    options += ["-update"] * stand_in.exists()
+    options += ["-preserve_fid"] if destination.is_geopackage else ["-select", ""]
+    failure = tr("Cannot write {path}.", path=destination.path)
+    with gdal_work(failure, features.progress) as callback:
+        paths = str(stand_in), str(origin.path)
+        gdal.VectorTranslate(*paths, options=options, layers=[table.GetName()], callback=callback)
+    if not destination.is_geopackage:
+        _copy_attributes(origin.path, stand_in)
+    with gdal_refusals(failure):
+        return losses_in(stand_in, destination.layer_name, mapping.to_crs, [], count)
+
+
+def _is_plain(features: TransformedFeatures) -> bool:
+    """Whether the matrix on each vertex is all there is to do."""
+    mapping, kind = features.route.mapping, features.input.wkb_type
+    return bool(
+        features.route.is_affine
+        and features.keeps_attributes
+        and not features.heights
+        and (QgsWkbTypes.hasZ(kind) or not mapping.needs_z)
+        # GDAL would wrap degrees at the antimeridian, and its older versions know no epochs.
+        and mapping.to_crs
+        and horizontal(mapping.to_crs)["type"] == "ProjectedCRS"
+        and proj.epoch_of(mapping.to_crs) is None
+    )
+
+
+def _suits_package(origin: Origin, features: TransformedFeatures) -> bool:
+    _dataset, table = origin.open()
+    kind = ogr.GT_Flatten(table.GetGeomType())
+    may_hold_any = kind in (ogr.wkbUnknown, ogr.wkbNone, ogr.wkbGeometryCollection)
+    if may_hold_any or not table.GetFIDColumn():
+        return False
+    if ogr.GT_IsNonLinear(kind) and not features.route.keeps_circles:
+        return False
+    if kind not in (ogr.wkbPoint, ogr.wkbMultiPoint):
+        return True
+    # GDAL fails on an empty point.
+    quoted = '"' + table.GetGeometryColumn().replace('"', '""') + '"'
+    table.SetAttributeFilter(f"ST_IsEmpty({quoted})")
+    return table.GetNextFeature() is None
+
+
+def _suits_shapefile(origin: Origin, _features: TransformedFeatures) -> bool:
+    """Its table is copied byte for byte, so that must read as it does in QGIS, row for row."""
+    _dataset, table = origin.open()
+    declared = table.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE") or "UTF-8"
+    spellings = {name.upper().replace("WINDOWS-", "CP") for name in (declared, origin.encoding)}
+    attributes = origin.path.with_suffix(".dbf")
+    if len(spellings - {"SYSTEM"}) > 1 or origin.path.suffix != ".shp" or not attributes.exists():
+        return False
+    is_multi_patch = ogr.GT_Flatten(table.GetGeomType()) not in range(1, 7)
+    return not is_multi_patch and _live_rows(attributes) == table.GetFeatureCount()
+
+
+def _live_rows(attributes: Path) -> int:
+    """Of a dBASE file, whose deleted rows stay in it with a star in front."""
+    content = np.memmap(attributes, np.uint8, "r")
+    (count,), (start, width) = content[4:8].view("<u4"), content[8:12].view("<u2").tolist()
+    return int((content[start::width][:count] != ord("*")).sum())
+
+
+def _copy_attributes(source: Path, stand_in: Path) -> None:
+    for ending in (".dbf", ".cpg"):
+        stand_in.with_suffix(ending).unlink(missing_ok=True)
+        if source.with_suffix(ending).exists():
+            shutil.copyfile(source.with_suffix(ending), stand_in.with_suffix(ending))
+
+
+def _operation(mapping: Mapping) -> str:
+    """GDAL hands PROJ the axes in their official order, which may be north first."""
+    first = gdal_reference(mapping.to_crs).GetDataAxisToSRSAxisMapping()[0] - 1
+    order = [first, 1 - first, 2][: mapping.dimension]
+    linear = mapping.directed_linear
+    return affine_step(
+        AffineTransformation(linear.matrix[np.ix_(order, order)], linear.translation[order])
+    )
