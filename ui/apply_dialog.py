@@ -12,17 +12,16 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..formats.rasters import RESAMPLING_METHODS
 from ..gis.batch import WORLD_FILE, Batch, Options, Outputs, why_not
 from ..gis.overlays.group import is_overlay
-from ..gis.raster.transform import RasterOptions
-from ..gis.vector.transform import VectorOptions
+from .apply_choices import RasterChoices, VectorChoices
 from .file_dialogs import may_replace
 from .messages import showing_refusals
-from .widgets import Choice, Notice, NumberEdit, Text, button, column, form, holder, row
+from .widgets import Choice, Notice, Text, button, column, form, holder, row
 from .workspace import Workspace
 
 _LAYER_ID = Qt.ItemDataRole.UserRole
+_IN_PLACE = "in place"
 
 
 class ApplyDialog(QDialog):
@@ -36,12 +35,10 @@ class ApplyDialog(QDialog):
         self._workspace = workspace
         self._layers = _layer_list(proposed)
         self._inverse = QCheckBox(tr("Inverse: from target to source"))
-        self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
-        self._densify = QCheckBox(tr("Add vertices, so that lines bend with the local distortion"))
         mapping = workspace.result.mapping_so_far if workspace.result else None
-        self._is_local = bool(mapping and mapping.is_local)
-        self._rasters = _RasterChoices(
-            bends=self._is_local or bool(mapping and mapping.systems.geocentric)
+        self._vectors = VectorChoices(mapping)
+        self._rasters = RasterChoices(
+            bends=bool(mapping and (mapping.is_local or mapping.systems.geocentric))
         )
         self._where = Choice(
             {
@@ -49,6 +46,8 @@ class ApplyDialog(QDialog):
                 "package": tr("One GeoPackage"),
                 ".gpkg": tr("A folder, as GeoPackages"),
                 ".shp": tr("A folder, as Shapefiles"),
+                ".dxf": tr("A folder, as DXF drawings"),
+                _IN_PLACE: tr("The layers themselves, as an edit"),
             }
         )
         self._where.setObjectName("where")
@@ -57,17 +56,16 @@ class ApplyDialog(QDialog):
         apply = button(tr("Apply"), self._apply)
         apply.setDefault(True)
         self._destination = holder(form((tr("Save to"), self._where), ("", self._path)))
-        hint = Text(tr("Your data is not changed, and nothing is overwritten without asking."))
+        self._hint = Text("")
         buttons = row(None, apply, button(tr("Cancel"), self.reject))
         self.setLayout(
             column(
                 self._layers,
                 self._inverse,
-                self._precision,
-                self._densify,
+                self._vectors,
                 self._rasters,
                 self._destination,
-                hint,
+                self._hint,
                 self._notice,
                 buttons,
             )
@@ -84,17 +82,22 @@ class ApplyDialog(QDialog):
     def _arrange(self) -> None:
         modes, one_file = QgsFileWidget.StorageMode, self._where.key == "package"
         ticked = self._ticked()
-        vectors = any(isinstance(layer, QgsVectorLayer) for layer in ticked)
-        self._precision.setVisible(vectors)
-        self._densify.setVisible(vectors and self._is_local)
+        vectors = [layer for layer in ticked if isinstance(layer, QgsVectorLayer)]
+        in_place = self._where.key == _IN_PLACE
+        self._vectors.offer_for(vectors, in_place)
+        self._hint.setText(
+            tr("The layers change in one step, which you can undo. Nothing is saved until you do.")
+            if in_place
+            else tr("Your data is not changed, and nothing is overwritten without asking.")
+        )
         self._rasters.setVisible(any(isinstance(layer, QgsRasterLayer) for layer in ticked))
-        self._destination.setEnabled(vectors or self._rasters.way.key != WORLD_FILE)
-        self._path.setEnabled(self._where.key != "memory")
+        self._destination.setEnabled(bool(vectors) or self._rasters.way.key != WORLD_FILE)
+        self._path.setEnabled(self._where.key not in ("memory", _IN_PLACE))
         self._path.setStorageMode(modes.SaveFile if one_file else modes.GetDirectory)
         self._path.setFilter("GeoPackage (*.gpkg)" if one_file else "")
 
     def _outputs(self) -> Outputs:
-        if self._where.key == "memory" or not self._destination.isEnabled():
+        if self._where.key in ("memory", _IN_PLACE) or not self._destination.isEnabled():
             return Outputs()
         path = Path(self._path.filePath())
         if not path.is_absolute():
@@ -118,52 +121,23 @@ class ApplyDialog(QDialog):
             if not layers or None in layers:
                 raise CoordfitError(tr("Tick one or more layers that are still in the project."))
             outputs = replace(self._outputs(), raster_extension=self._rasters.extension)
-            vectors = VectorOptions(self._precision.isChecked(), self._densify.isChecked())
+            in_place = self._where.key == _IN_PLACE
+            if in_place and outputs.raster_extension != WORLD_FILE and self._rasters.isVisible():
+                raise CoordfitError(
+                    tr("A raster moves in place only by a world file. Choose that, or untick it.")
+                )
+            vectors = replace(self._vectors.options(), in_place=in_place)
             batch = Batch(
                 layers,
                 mapping.inverse() if self._inverse.isChecked() else mapping,
                 outputs,
-                Options(vectors, self._rasters.options()),
+                Options(vectors, self._rasters.options(), self._vectors.selected_only),
                 QgsProject.instance().transformContext(),
             )
             if not batch.replaces or may_replace(self, batch.replaces):
+                batch.edit()
                 self.ready.emit(batch)
                 self.accept()
-
-
-class _RasterChoices(QWidget):
-    def __init__(self, bends: bool) -> None:
-        super().__init__()
-        self.way = Choice(
-            {
-                ".tif": tr("GeoTIFF with the same pixels"),
-                ".vrt": tr("VRT that refers to the original"),
-                WORLD_FILE: tr("Only a world file, beside the original"),
-                "resampled": tr("Resampled north-up GeoTIFF"),
-            }
-        )
-        self._method = Choice({name: name for name in RESAMPLING_METHODS})
-        self._method.setToolTip(tr("auto is nearest for a palette, and else bilinear"))
-        self._cell_size = NumberEdit(tr("a pixel's"))
-        self._cell_size.setToolTip(tr("In the units of the output's CRS"))
-        self.way.setObjectName("raster_way")
-        details = holder(row(self._method, tr("Cell size"), self._cell_size))
-        details.setEnabled(False)
-        self.setLayout(form((tr("Rasters"), self.way), (tr("Method"), details)))
-        self.way.currentIndexChanged.connect(
-            lambda: details.setEnabled(self.way.key == "resampled")
-        )
-        self.way.choose("resampled" if bends else ".tif")
-
-    @property
-    def extension(self) -> str:
-        return ".tif" if self.way.key == "resampled" else str(self.way.key)
-
-    def options(self) -> RasterOptions:
-        """The dialog itself asks before a world file is replaced."""
-        if self.way.key != "resampled":
-            return RasterOptions(replace_world_file=True)
-        return RasterOptions(True, self._method.key, self._cell_size.value())
 
 
 def _layer_list(proposed: list[QgsMapLayer]) -> QListWidget:

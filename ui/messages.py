@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgsMessageBar
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from ..core.errors import CoordfitError
-from .widgets import Notice
+from ..core.text import tr
+from ..job.notices import Loss
+from .widgets import Notice, button, column, row
 
 
 def tell(
@@ -21,13 +25,46 @@ def tell(
 
 
 def tell_notices(bar: QgsMessageBar, done: str, notices: list[str]) -> None:
-    for notice in notices:
-        QgsMessageLog.logMessage(notice, "Coordfit", Qgis.MessageLevel.Info)
-    tell(
-        bar,
-        " ".join([done, *notices]),
-        Qgis.MessageLevel.Info if notices else Qgis.MessageLevel.Success,
+    """The bar has one line, so it counts them, and a button shows them whole."""
+    if not notices:
+        tell(bar, done)
+        return
+    losses = [notice for notice in notices if isinstance(notice, Loss)]
+    remarks = [notice for notice in notices if not isinstance(notice, Loss)]
+    levels = Qgis.MessageLevel
+    for notice in (*losses, *remarks):
+        QgsMessageLog.logMessage(
+            notice, "Coordfit", levels.Warning if notice in losses else levels.Info, False
+        )
+    counts = [tr("Losses: {count}.", count=len(losses))] if losses else []
+    counts += [tr("Notes: {count}.", count=len(remarks))] if remarks else []
+    item = bar.createMessage("Coordfit", escape(" ".join([*counts, done])))
+    groups: dict[str, Sequence[str]] = {
+        tr("Lost, or no longer right"): losses,
+        tr("Notes"): remarks,
+    }
+    item.layout().addWidget(
+        button(tr("Read them…"), lambda: _Notices(done, groups, bar.window()).show())
     )
+    bar.pushWidget(item, levels.Warning if losses else levels.Info)
+
+
+class _Notices(QDialog):
+    def __init__(self, done: str, groups: dict[str, Sequence[str]], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("What Coordfit did"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        page = QTextBrowser()
+        page.setObjectName("notices")
+        sections = [
+            f"<h3>{escape(title)}</h3>" + "".join(f"<p>{escape(text)}</p>" for text in texts)
+            for title, texts in groups.items()
+            if texts
+        ]
+        page.setHtml(f"<p>{escape(done)}</p>" + "".join(sections))
+        self.setLayout(column(page, row(None, button(tr("Close"), self.accept))))
+        line = self.fontMetrics().height()
+        self.resize(40 * line, 24 * line)
 
 
 def refuse(bar: QgsMessageBar, refusal: Exception) -> None:

@@ -1,0 +1,92 @@
+"""The options of applying a fit, for vector layers and for rasters."""
+
+from __future__ import annotations
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
+
+from ..core.text import tr
+from ..formats.rasters import RESAMPLING_METHODS
+from ..gis.batch import WORLD_FILE
+from ..gis.raster.transform import RasterOptions
+from ..gis.vector.transform import VectorOptions
+from ..job.mapping import Mapping
+from .widgets import Choice, NumberEdit, column, form, holder, row
+
+
+class VectorChoices(QWidget):
+    def __init__(self, mapping: Mapping | None) -> None:
+        super().__init__()
+        self._selected = QCheckBox(tr("Selected features only"))
+        self._update = QCheckBox(tr("Update fields that hold x, y or z"))
+        self._update.setToolTip(tr("Fields are known by their values, which repeat the geometry's"))
+        self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
+        self._densify = QCheckBox(tr("Add vertices, so that lines bend with the local distortion"))
+        self._z_field = QComboBox()
+        self._z_field.setObjectName("z_field")
+        heights = holder(form((tr("Heights from"), self._z_field)))
+        self.setLayout(
+            column(self._selected, self._update, self._precision, self._densify, heights)
+        )
+        self.layout().setContentsMargins(0, 0, 0, 0)
+        self._densify.setVisible(bool(mapping and mapping.is_local))
+        heights.setVisible(bool(mapping and mapping.dimension == 3))
+
+    def offer_for(self, layers: list[QgsVectorLayer], in_place: bool) -> None:
+        self.setVisible(bool(layers))
+        self._selected.setEnabled(any(layer.selectedFeatureCount() for layer in layers))
+        self._precision.setEnabled(not in_place)
+        chosen, names = self._z_field.currentData(), [layer.fields().names() for layer in layers]
+        self._z_field.clear()
+        self._z_field.addItem(tr("The geometry, or the field that the fit used"), "")
+        for name in names[0] if names else ():
+            if all(name in others for others in names):
+                self._z_field.addItem(name, name)
+        self._z_field.setCurrentIndex(max(self._z_field.findData(chosen), 0))
+
+    @property
+    def selected_only(self) -> bool:
+        return bool(self._selected.isEnabled() and self._selected.isChecked())
+
+    def options(self) -> VectorOptions:
+        return VectorOptions(
+            add_precision=self._precision.isChecked(),
+            densify=self._densify.isChecked(),
+            z_field=self._z_field.currentData() or "",
+            update_fields=self._update.isChecked(),
+        )
+
+
+class RasterChoices(QWidget):
+    def __init__(self, bends: bool) -> None:
+        super().__init__()
+        self.way = Choice(
+            {
+                ".tif": tr("GeoTIFF with the same pixels"),
+                ".vrt": tr("VRT that refers to the original"),
+                WORLD_FILE: tr("Only a world file, beside the original"),
+                "resampled": tr("Resampled north-up GeoTIFF"),
+            }
+        )
+        self._method = Choice({name: name for name in RESAMPLING_METHODS})
+        self._method.setToolTip(tr("auto is nearest for a palette, and else bilinear"))
+        self._cell_size = NumberEdit(tr("a pixel's"))
+        self._cell_size.setToolTip(tr("In the units of the output's CRS"))
+        self.way.setObjectName("raster_way")
+        details = holder(row(self._method, tr("Cell size"), self._cell_size))
+        details.setEnabled(False)
+        self.setLayout(form((tr("Rasters"), self.way), (tr("Method"), details)))
+        self.way.currentIndexChanged.connect(
+            lambda: details.setEnabled(self.way.key == "resampled")
+        )
+        self.way.choose("resampled" if bends else ".tif")
+
+    @property
+    def extension(self) -> str:
+        return ".tif" if self.way.key == "resampled" else str(self.way.key)
+
+    def options(self) -> RasterOptions:
+        """The dialog itself asks before a world file is replaced."""
+        if self.way.key != "resampled":
+            return RasterOptions(replace_world_file=True)
+        return RasterOptions(True, self._method.key, self._cell_size.value())
