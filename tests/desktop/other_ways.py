@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
+    QgsPoint,
     QgsRasterLayer,
     QgsVectorLayer,
 )
