@@ -10,13 +10,14 @@ from ..files import reading, require_readable_size
 
 FALLBACK_ENCODING = "cp1252"
 _HEAD, _NO_TEXT = 4096, "binary"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+BYTE_ORDER_MARK = "\ufeff"
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")  # the longest marks first
+# Five bytes are undefined in code page 1252, yet letters in its neighbours. They stay themselves.
+_FROM_LATIN_1 = {
+    byte: ord(bytes([byte]).decode(FALLBACK_ENCODING, "ignore") or chr(byte))
+    for byte in range(0x80, 0xA0)
+}
+_TO_LATIN_1 = {letter: byte for byte, letter in _FROM_LATIN_1.items()}
 
 
 def is_binary(path: Path) -> bool:
@@ -26,8 +27,8 @@ def is_binary(path: Path) -> bool:
 
 def _wide_encoding(head: bytes) -> str | None:
     """One that a mark or its zeros give away."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(mark):
+    for encoding in _MARKED:
+        if head.startswith(BYTE_ORDER_MARK.encode(encoding)):
             return encoding
     if b"\0" not in head:
         return None
@@ -53,14 +54,29 @@ def text_encoding(path: Path) -> str:
     return "utf-8"
 
 
+def exact_lines(path: Path, encoding: str) -> Iterator[str]:
+    """With their line ends and any byte-order mark, so that `encoded` gives the file's bytes."""
+    is_fallback = encoding == FALLBACK_ENCODING
+    with reading(path), path.open(encoding="latin-1" if is_fallback else encoding, newline="") as f:
+        yield from (line.translate(_FROM_LATIN_1) for line in f) if is_fallback else f
+
+
+def encoded(text: str, encoding: str) -> bytes:
+    if encoding == FALLBACK_ENCODING:
+        return text.translate(_TO_LATIN_1).encode("latin-1")
+    return text.encode(encoding)
+
+
 def text_lines(path: Path, encoding: str) -> Iterator[str]:
-    """With any line end turned into a newline."""
-    # Five bytes are undefined in code page 1252, yet letters in its neighbours.
-    errors = "backslashreplace" if encoding == FALLBACK_ENCODING else "strict"
-    with reading(path), path.open(encoding=encoding, errors=errors) as file:
-        yield from file
+    """With their line ends, but without a byte-order mark."""
+    lines = exact_lines(path, encoding)
+    for first in lines:
+        yield first.removeprefix(BYTE_ORDER_MARK)
+        yield from lines
 
 
 def read_text(path: Path) -> str:
+    """With any line end turned into a newline."""
     require_readable_size(path)
-    return "".join(text_lines(path, text_encoding(path)))
+    text = "".join(text_lines(path, text_encoding(path)))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
