@@ -1,145 +1,127 @@
-"""The one reader of control points. It knows each format by its content."""
+"""The one reader of control points. `weighing` has the rule by which it reads tables."""
 
 from __future__ import annotations
 
-import json
-import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...job.geotransform import Raster
 from ...job.job import Job
-from ..files import require_readable_size
-from ..rasters import describe_raster
-from ..text.encoding import is_binary, read_text, text_encoding, text_lines
-from ..text.table import open_table
 from .declared_crs import with_crs
-from .gdal_files import open_layer, read_gcps
-from .iiif import read_annotation
+from .dialects import Dialect, dialect_of
+from .gdal_layers import Layer
+from .meanings import reading_of
+from .misfit import is_mirrored
+from .names import SIDES
+from .opening import open_file
 from .options import ReadOptions
-from .pixels import is_mirrored, with_rows_downward, with_space
+from .pixels import is_of_a_drawing, raster_beside, with_rows_downward, with_space
 from .sheet import Sheet
+from .sides import Input, Side
 from .tables import read_lists, read_pairs
+from .weighing import Reading, UnsettledError
 
 _DEGREES = "EPSG:4326"
 
 
-class _Opened(NamedTuple):
-    sheet: Sheet
-    crs: str | None
-    is_layer: bool = False
-
-
 def read_control_points(path: Path, options: ReadOptions, target_path: Path | None = None) -> Job:
     """From a file of pairs, or from the source's list and the target's."""
-    opened, of_an_image, of_lines = _open(path, options), False, False
-    if target_path is not None:
-        target = _open(target_path, options)
-        if isinstance(opened, Job) or isinstance(target, Job):
-            raise CoordfitError(tr("One of the two files holds pairs already. Give it alone."))
-        job = read_lists(opened.sheet, target.sheet, options)
-        header = None if options.columns else opened.sheet.header
-        of_an_image = bool(header and header.is_in_pixels)
-        if of_an_image and job.points.source[:, 1].min() >= 0:
-            job = with_rows_downward(job)
-        declared = [each.crs or _named_crs(each.sheet, "") for each in (opened, target)]
-    elif isinstance(opened, Job):
-        job, declared = opened, [opened.systems.source_crs, opened.systems.target_crs]
-    else:
-        job, of_an_image = _pairs(opened.sheet, options)
-        of_lines = opened.is_layer and opened.crs is not None
-        source_crs = opened.crs if of_lines else _named_crs(opened.sheet, "source_")
-        declared = [source_crs, opened.crs or _named_crs(opened.sheet, "target_")]
-    for side, chosen, own in zip(
-        ("source", "target"), (options.source_crs, options.target_crs), declared
-    ):
-        job = with_crs(job, side, chosen, own)
-        if own == _DEGREES and not chosen and not isinstance(opened, Job):
-            job = replace(
-                job,
-                reading=(*job.reading, tr("The {side}'s degrees are taken as WGS 84.", side=side)),
-            )
-    job = job.in_one_plane() if of_lines else job
-    return with_space(job, options.raster or _raster_beside(path), of_an_image)
+    options = replace(options, raster=options.raster or raster_beside(path))
+    opened = _open(path, options, target_path)
+    if isinstance(opened, Job):
+        declared = [opened.systems.source_crs, opened.systems.target_crs]
+        return with_space(_with_crss(opened, options, declared), options.raster, False)
+    given = _input(opened, options)
+    dialect = _dialect(given, path)
+    reading = _reading(given, dialect, options)
+    sheets = _assigned(given, reading)
+    job = read_pairs(sheets[0], dialect.kind, options) if len(sheets) == 1 else None
+    job = job or read_lists(sheets, options)
+    job = replace(job, notes=tuple(dict.fromkeys((*reading.doubts, *job.notes))))
+    sides = given.sides(Reading(tuple(tuple(sheet.meanings) for sheet in sheets)))
+    job, of_an_image = _in_pixels(job, sides, dialect, options)
+    job = _with_crss(job, options, _declared(opened), [side.says_degrees for side in sides])
+    job = job.in_one_plane() if len(opened) == 1 and opened[0].holds_links else job
+    return with_space(job, options.raster, of_an_image and not is_of_a_drawing(path))
 
 
-def table_in(path: Path) -> Sheet | None:
-    """For a preview; None for a format without columns."""
-    opened = _open(path, ReadOptions(map_number=1))
-    return None if isinstance(opened, Job) else opened.sheet
+def tables_in(path: Path, options: ReadOptions, target_path: Path | None = None) -> list[Sheet]:
+    """For a preview, with the meanings that are taken or likeliest; none without columns."""
+    opened = _open(path, replace(options, map_number=options.map_number or 1), target_path)
+    if isinstance(opened, Job):
+        return []
+    given = _input(opened, options)
+    with suppress(CoordfitError):
+        try:
+            reading: Reading | None = _reading(given, _dialect(given, path), options)
+        except UnsettledError as refusal:
+            reading = refusal.likeliest
+        if reading:
+            return [replace(s, meanings=m) for s, m in zip(given.sheets, reading.tables)]
+    return list(given.sheets)
 
 
-def _open(path: Path, options: ReadOptions) -> _Opened | Job:
-    first_line = _first_line(path)
-    if first_line is None or first_line.startswith("<"):
-        layer = open_layer(path)
-        return _Opened(Sheet.of(layer[0]), layer[1], True) if layer else read_gcps(path)
-    if first_line.startswith("{"):
-        return _open_json(path, options)
-    declared = re.match(r'"?#CRS:(.*)', first_line)
-    beside = path.with_suffix(".prj")
-    crs = declared[1] if declared else read_text(beside) if beside.is_file() else ""
-    return _Opened(Sheet.of(open_table(path)), crs.strip(" \t\n,;") or None)
+def _open(path: Path, options: ReadOptions, target_path: Path | None) -> list[Layer] | Job:
+    source = open_file(path, options, of_pairs=target_path is None)
+    if target_path is None:
+        return source if isinstance(source, Job) else [source]
+    target = open_file(target_path, replace(options, sheet=options.target_sheet), of_pairs=False)
+    if isinstance(source, Job) or isinstance(target, Job):
+        raise CoordfitError(tr("One of the two files holds pairs already. Give it alone."))
+    return [source, target]
 
 
-def _first_line(path: Path) -> str | None:
-    """None for a file that is no text. Only such a one may be of any size."""
-    if is_binary(path):
-        return None
-    require_readable_size(path)
-    return next(
-        (line.strip() for line in text_lines(path, text_encoding(path)) if line.strip()), ""
-    )
+def _declared(layers: Sequence[Layer]) -> list[str | None]:
+    return list(layers[0].crs) if len(layers) == 1 else [layer.crs[1] for layer in layers]
 
 
-def _open_json(path: Path, options: ReadOptions) -> _Opened | Job:
-    text = read_text(path)
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise CoordfitError(
-            tr("{name} is damaged JSON: {error}.", name=path.name, error=error)
-        ) from None
-    if "format_version" in document:
-        raise CoordfitError(tr("{name} is a saved fit. Open it, or apply it.", name=path.name))
-    if document.get("type") == "FeatureCollection" and (layer := open_layer(path)):
-        return _Opened(Sheet.of(layer[0]), layer[1], True)
-    return read_annotation(path.name, document, options.map_number)
+def _input(layers: Sequence[Layer], options: ReadOptions) -> Input:
+    source, target = _declared(layers)
+    crs = options.source_crs or source, options.target_crs or target
+    return Input([Sheet.of(layer.table) for layer in layers], crs)
 
 
-def _pairs(sheet: Sheet, options: ReadOptions) -> tuple[Job, bool]:
-    """And whether the format is one for images."""
-    names = [name.lower() for name in sheet.names.cells] if sheet.names else []
-    if names[:2] == ["mapx", "mapy"]:
-        return read_pairs(sheet, tr("QGIS Georeferencer points"), options), True
-    kind = (
-        tr("a table") if names else tr("a table without names, as from ArcGIS, GRASS or MapAnalyst")
-    )
-    job, header = read_pairs(sheet, kind, options), None if options.columns else sheet.header
-    in_pixels = bool(header and header.is_in_pixels)
-    downward = job.points.source[:, 1].min() >= 0
+def _dialect(given: Input, path: Path) -> Dialect:
+    return dialect_of(given.sheets[0], path) if len(given.sheets) == 1 else Dialect("")
+
+
+def _reading(given: Input, dialect: Dialect, options: ReadOptions) -> Reading:
+    return reading_of(given, replace(options, columns=options.columns or dialect.columns))
+
+
+def _assigned(given: Input, reading: Reading) -> list[Sheet]:
+    of_pairs = len(given.sheets) == 1
+    return [sheet.assigned(each, of_pairs) for sheet, each in zip(given.sheets, reading.tables)]
+
+
+def _in_pixels(
+    job: Job, sides: Sequence[Side], dialect: Dialect, options: ReadOptions
+) -> tuple[Job, bool]:
+    """With rows that count downward turned; and whether the source may be an image."""
+    position, points = None if options.columns else sides[0].position, job.points
+    is_named = bool(position and position.is_in_pixels)
+    downward = dialect.counts_rows_downward or (is_named and not dialect.is_of_an_image)
     # Map Warper's x and y count pixels; in other tables they may be on a map.
-    of_map_warper = (
-        header
-        and {"x", "y", "lon", "lat"} <= set(names)
-        and (is_mirrored(job) or len(job.points) < 3)
-    )
-    if downward and of_map_warper:
-        job = replace(job, reading=(job.reading[0].replace(kind, tr("Map Warper CSV"), 1),))
-    return with_rows_downward(job) if downward and (in_pixels or of_map_warper) else job, in_pixels
+    if position and position.x.words == ("x",) and sides[0].prefix and sides[1].says_degrees:
+        downward = len(points) < 3 or is_mirrored(points.source, points.target)
+    if downward and points.source[:, 1].min() >= 0:
+        job = with_rows_downward(job)
+    return job, dialect.is_of_an_image or is_named
 
 
-def _named_crs(sheet: Sheet, prefix: str) -> str | None:
-    return _DEGREES if sheet.header and sheet.header.is_in_degrees(prefix) else None
-
-
-def _raster_beside(path: Path) -> Raster | None:
-    """The Georeferencer saves the points of scan.tif as scan.tif.points."""
-    if path.suffix.lower() == ".points" and path.with_suffix("").is_file():
-        with suppress(CoordfitError):
-            return describe_raster(path.with_suffix(""))
-    return None
+def _with_crss(
+    job: Job,
+    options: ReadOptions,
+    declared: Sequence[str | None],
+    in_degrees: Sequence[bool] = (False, False),
+) -> Job:
+    chosen = options.source_crs, options.target_crs
+    for side, choice, own, degrees in zip(SIDES, chosen, declared, in_degrees):
+        if degrees and not (choice or own):
+            sentence = tr("The {side}'s degrees are taken as WGS 84.", side=side)
+            job, own = replace(job, reading=(*job.reading, sentence)), _DEGREES
+        job = with_crs(job, side, choice, own)
+    return job

@@ -8,11 +8,9 @@ import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...job.crs import proj
-from ...job.crs.properties import crs_title, horizontal, is_geographic, short_crs
+from ...job.crs.area import beyond_degrees
+from ...job.crs.properties import crs_title, is_geographic, short_crs
 from ...job.job import Job
-
-_MARGIN = 10  # degrees: grids are used well beyond their official area
 
 
 def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> Job:
@@ -23,7 +21,7 @@ def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> J
             crs = short_crs(declared)
         except CoordfitError:
             notes.append(tr("The file's CRS is unknown to PROJ, and was not used. Choose one."))
-    if crs and is_geographic(crs) and (np.abs(points) > (360, 90)).any():
+    if crs and is_geographic(crs) and _are_no_degrees(points, crs):
         text = tr(
             "The {side} is declared as {crs}, in degrees, but its numbers are too large for that.",
             side=side,
@@ -33,14 +31,6 @@ def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> J
             raise CoordfitError(f"{text} {tr('Choose the CRS that it is really in.')}")
         notes.append(f"{text} {tr('That CRS was not used: choose the right one.')}")
         crs = None
-    elif crs and _lies_elsewhere(points, crs):
-        notes.append(
-            tr(
-                "The {side} points lie far outside the area of {crs}. Is it their CRS?",
-                side=side,
-                crs=crs_title(crs),
-            )
-        )
     elif side == "target" and _could_be_degrees(job) and not is_geographic(crs):
         notes.append(
             tr(
@@ -52,18 +42,9 @@ def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> J
     return replace(job, systems=systems, notes=(*job.notes, *notes))
 
 
-def _lies_elsewhere(points: np.ndarray, crs: str) -> bool:
-    own = horizontal(crs)
-    area = own.get("bbox")
-    if own["type"] not in ("ProjectedCRS", "GeographicCRS") or not area:
-        return False
-    longitude, latitude = proj.convert(np.median(points, axis=0)[None], crs, "EPSG:4326")[0]
-    if not np.isfinite(longitude):
-        return True
-    west = area["west_longitude"] - _MARGIN
-    span = ((area["east_longitude"] - area["west_longitude"]) % 360 or 360) + 2 * _MARGIN
-    inside = area["south_latitude"] - _MARGIN <= latitude <= area["north_latitude"] + _MARGIN
-    return not (inside and (longitude - west) % 360 <= span)
+def _are_no_degrees(points: np.ndarray, crs: str) -> bool:
+    """Either way round. A few faulty points, or swapped axes, are named with the fit."""
+    return all(beyond_degrees(each, crs).mean() > 0.5 for each in (points, points[:, ::-1]))
 
 
 def _could_be_degrees(job: Job) -> bool:

@@ -1,88 +1,138 @@
-"""What the columns of a table without a header are, judged by their number and their values."""
+"""The readings that the values propose, where no header is understood."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..text.numerals import readings
-from ..text.table import Row
+from ...core.text import listing, tr
 from .names import SKIP
+from .sample import Sample
+from .sheet import Sheet
+from .weighing import Reading
 
-_PAIRS = (
-    "source_x source_y target_x target_y",
-    "source_x source_y source_z target_x target_y target_z",
-)
-PAIR_LAYOUTS = (
-    *_PAIRS,
-    *(f"{layout} {last}" for last in ("enable", "target_sigma") for layout in _PAIRS),
-)
-LIST_LAYOUTS = (
-    *("x y", "x y sigma", "x y sigma_x sigma_y", "x y" + 3 * " covariance"),
-    *("x y z", "x y z sigma", "x y z sigma_x sigma_y sigma_z", "x y z" + 6 * " covariance"),
-)
-_LARGEST_SIGMA = 0.01  # of the points' extent
+_SOURCE, _TARGET = (tuple(f"{side}_{axis}" for axis in "xyz") for side in ("source", "target"))
+_PAIRS = (_SOURCE[:2] + _TARGET[:2], _SOURCE + _TARGET, _SOURCE + _TARGET[:2])
+_PRECISIONS = {
+    2: (("sigma",), ("sigma_x", "sigma_y"), ("covariance",) * 3),
+    3: (("sigma",), ("sigma_x", "sigma_y", "sigma_z"), ("covariance",) * 6),
+}
+_EVIDENT_SIGMA, _EVIDENT_SHARE = 0.5, 1e-3  # no code or height is so small, throughout
 
 
-def plausible_layouts(
-    rows: Sequence[Row], layouts: Sequence[str], has_ids: bool = False
-) -> list[list[str]]:
-    """All that the values allow. `has_ids` settles that the first column names the points."""
-    values = sample_values(rows)
-    numeric = np.flatnonzero(np.isfinite(values).mean(axis=0) >= 0.5).tolist()
-    texts = [column for column in range(values.shape[1]) if column not in numeric]
-
-    def fitting(id_column: int | None) -> list[list[str]]:
-        columns, found = [column for column in numeric if column != id_column], []
-        for layout in map(str.split, layouts):
-            if len(layout) == len(columns) and _allows(values[:, columns], layout):
-                meanings = {id_column: "id", **dict(zip(columns, layout))}
-                found.append([meanings.get(column, SKIP) for column in range(values.shape[1])])
-        return found
-
-    if has_ids or 0 in texts or _counts(values[:, 0]):
-        return fitting(0)
-    numbered, bare = fitting(0), fitting(texts[0] if texts else None)
-    if not (numbered and bare):
-        return numbered or bare
-    if not looks_like_ids(values[:, 0]) or "enable" in bare[0]:
-        return bare
-    return numbered if np.nansum(values[:, 1:] % 1) else numbered + bare
+def pair_layouts(sheet: Sheet) -> list[Reading]:
+    """[id], the source, the target, and perhaps a flag or a sigma."""
+    readings = []
+    for id_column, columns in starts(sheet.sample):
+        for axes in _PAIRS:
+            if len(columns) < len(axes) or (len(axes) == 5 and len(columns) > 5):
+                continue
+            found, rest = dict(zip(columns, axes)), columns[len(axes) :]
+            plan = [column for column in found if found[column] in _TARGET[:2]]
+            last = _ending(sheet.sample, rest, plan, [("enable",), ("target_sigma",)])
+            is_usual = len(axes) != 5 and len(last) == len(rest)
+            readings.append(_reading(sheet, id_column, {**found, **last}, is_usual))
+    return readings
 
 
-def sample_values(rows: Sequence[Row]) -> np.ndarray:
-    """The first rows, as wide as most are; NaN for text."""
-    rows = rows[:200]
-    lengths = [len(row.cells) for row in rows]
-    columns = range(max(lengths, key=lambda length: (lengths.count(length), length)))
-    return np.array(
-        [[next(iter(readings(row.cell(c)).values()), np.nan) for c in columns] for row in rows]
+def list_layouts(sheet: Sheet) -> list[Reading]:
+    """[id] x y [z], and perhaps their precision."""
+    readings = []
+    for id_column, columns in starts(sheet.sample):
+        for d in (2, 3):
+            found, rest = dict(zip(columns, "xyz"[:d])), columns[d:]
+            last = _ending(sheet.sample, rest, columns[:2], _PRECISIONS[d])
+            is_usual = len(last) == len(rest)
+            if len(found) == d and (is_usual or d == 3):
+                readings.append(_reading(sheet, id_column, {**found, **last}, is_usual))
+    return readings
+
+
+def starts(sample: Sample) -> Iterator[tuple[int | None, list[int]]]:
+    """The column of ids, and those of the numbers after it. The first number may be an id."""
+    numeric = sample.numeric
+    texts = [c for c in range(len(sample.cells)) if c not in numeric and c not in sample.parts]
+    names = [column for column in texts if not column or sample.is_distinct(column)]
+    yield next(iter(names), None), numeric
+    if numeric and (not numeric[0] or sample.looks_like_ids(numeric[0])):
+        yield (0 if not numeric[0] or 0 in names else numeric[0]), numeric[1:]
+
+
+def credit_of_ids(sample: Sample, meanings: Sequence[str]) -> int:
+    """1 if the first numbers look like what they are taken for, -1 if not, 0 if that is open."""
+    numeric = sample.numeric
+    if not numeric:
+        return 0
+    first, as_ids = numeric[0], 1 if meanings[numeric[0]] in ("id", SKIP) else -1
+    if first and sample.is_distinct(0):  # the points have names already
+        return as_ids if sample.counts(first) else -as_ids
+    if not sample.looks_like_ids(first):
+        # A point may be measured twice, in a list whose last column describes it.
+        is_described = numeric[-1] < len(sample.cells) - 1
+        if is_described and [sample.is_whole(column) for column in numeric[:2]] == [True, False]:
+            return as_ids
+        return -as_ids * (not sample.is_whole(first) or all(map(sample.is_whole, numeric[:2])))
+    return as_ids * (sample.counts(first) or not all(map(sample.is_whole, numeric[1:3])))
+
+
+def laid_out(sample: Sample, id_column: int | None, found: dict[int, str]) -> list[str]:
+    """A meaning for each column."""
+    columns = range(len(sample.cells))
+    return sample.with_angle_parts(
+        [found.get(c, "id" if c == id_column else SKIP) for c in columns]
     )
 
 
-def looks_like_ids(column: np.ndarray) -> bool:
-    """Text, or whole numbers that do not repeat."""
-    if np.isnan(column).mean() > 0.5:
+def _ending(
+    sample: Sample, rest: list[int], plan: list[int], endings: Sequence[Sequence[str]]
+) -> dict[int, str]:
+    """The meanings of the `rest`, if it can be one of the `endings`."""
+    for ending in endings:
+        found = dict(zip(rest, ending))
+        is_allowed = all(sample.allows(column, found[column], plan) for column in found)
+        are_codes = "enable" not in ending and all(map(sample.is_whole, rest))
+        if len(ending) == len(rest) and is_allowed and not are_codes:
+            return found
+    return {}
+
+
+def _reading(sheet: Sheet, id_column: int | None, found: dict[int, str], is_usual: bool) -> Reading:
+    meanings = laid_out(sheet.sample, id_column, found)
+    custom = tr("it was read in the usual order, as {columns}.", columns=",".join(meanings))
+    doubts = [f"{sheet.table.name}: {doubt}" for doubt in _doubts(sheet, meanings)]
+    return Reading((tuple(meanings),), tuple(doubts), custom if is_usual else "")
+
+
+def _doubts(sheet: Sheet, meanings: list[str]) -> Iterator[str]:
+    sample, advice = sheet.sample, tr("If that is wrong, assign the columns.")
+    if sheet.names:
+        text = tr("the header was not understood, so the columns were taken as {columns}.")
+        yield f"{text.format(columns=','.join(meanings))} {advice}"
+        return
+    unused = [sheet.title(column) for column in sample.numeric if meanings[column] == SKIP]
+    if unused:
+        text = tr("nothing tells what the numbers in {columns} are, so they were not used.")
+        yield f"{text.format(columns=listing(unused))} {advice}"
+    for column, meaning in enumerate(meanings):
+        if not _is_evident(sample, column, meanings):
+            text = tr("{column} was taken as {meaning}, though it may hold something else.")
+            yield f"{text.format(column=sheet.title(column), meaning=meaning)} {advice}"
+
+
+def _is_evident(sample: Sample, column: int, meanings: list[str]) -> bool:
+    meaning = meanings[column]
+    if meaning == "enable":
+        return bool(sample.complete([column]).all())  # else points are left out
+    if meaning == "target_sigma":  # no program is known to write it
+        return False
+    values = sample.complete([column])[:, 0]
+    if meaning.startswith("sigma"):
+        extent = np.ptp(sample.complete([meanings.index("x")]))
+        return bool(values.max() <= max(_EVIDENT_SIGMA, _EVIDENT_SHARE * extent))
+    if meaning[-1] not in "xyz":
         return True
-    return bool((column % 1 == 0).all() and (column >= 0).all() and len(set(column)) == len(column))
-
-
-def _counts(column: np.ndarray) -> bool:
-    return len(column) > 2 and bool((np.diff(column) == 1).all())
-
-
-def _allows(values: np.ndarray, layout: Sequence[str]) -> bool:
-    values = values[np.isfinite(values).all(axis=1)]
-    if not len(values):
-        return True  # the reading will name the line
-    plan = [meaning in ("x", "y", "target_x", "target_y") for meaning in layout]
-    small = _LARGEST_SIGMA * np.ptp(values[:, plan], axis=0).max()
-    for column, meaning in zip(values.T, layout):
-        if meaning == "enable" and not np.isin(column, (0, 1)).all():
-            return False
-        if "sigma" in meaning and not (column.any() and 0 <= column.min() <= column.max() <= small):
-            return False
-        if meaning == "covariance" and np.abs(column).max() > small**2:
-            return False
-    return True
+    # Codes are whole numbers that repeat, beside coordinates with decimals.
+    beside = [c for c, m in enumerate(meanings) if m[:-1] == meaning[:-1] and m[-1] in "xy"]
+    repeats = values.any() and 2 * len(set(values)) <= len(values)
+    return not (repeats and sample.is_whole(column) and not all(map(sample.is_whole, beside)))

@@ -16,3 +16,5 @@ class ReadOptions:
     raster: Raster | None = None  # the one that the source points were taken on
     map_number: int | None = None  # in a file with several maps, from 1
     target_columns: tuple[str, ...] = ()  # of a second file, if they differ
+    sheet: str | None = None  # or layer: its name, or its number from 1
+    target_sheet: str | None = None  # of a second file

@@ -2,39 +2,57 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from ...core.errors import CoordfitError
 from ...core.points.inputs import control_points
 from ...core.text import tr
 from ...job.geotransform import Raster, space_of
 from ...job.job import Job
 from ...job.systems import Systems
+from ..rasters import describe_raster
+
+_VECTOR_ENDINGS = (".dxf", ".dwg", ".dgn", ".shp", ".geojson", ".gml", ".kml", ".fgb", ".mif")
 
 
 def image_job(
-    name: str, kind: str, rows: np.ndarray, ids: list[str] | None, crs: str | None
+    name: str,
+    kind: str,
+    rows: np.ndarray,
+    ids: list[str] | None = None,
+    crs: str | None = None,
+    in_pixels: bool = True,
 ) -> Job:
-    """From rows of column, line, x and y."""
-    points = control_points(rows[:, :2], rows[:, 2:], ids=ids)
-    return with_rows_downward(
-        Job(points, Systems(name, name, None, crs), reading=(f"{name}: {kind}.",))
-    )
+    """From rows of column, line, x, y and perhaps z."""
+    points, reading = control_points(rows[:, :2], rows[:, 2:4], ids=ids), [f"{name}: {kind}."]
+    if rows[:, 4:].any():
+        reading.append(tr("The control points' heights were not used."))
+    job = Job(points, Systems(name, name, None, crs), reading=tuple(reading))
+    return with_rows_downward(job) if in_pixels else job
+
+
+def raster_beside(path: Path) -> Raster | None:
+    """The Georeferencer saves the points of scan.tif as scan.tif.points."""
+    is_beside = path.suffix.lower() == ".points" and path.with_suffix("").is_file()
+    if is_beside and not is_of_a_drawing(path):
+        with suppress(CoordfitError):
+            return describe_raster(path.with_suffix(""))
+    return None
+
+
+def is_of_a_drawing(path: Path) -> bool:
+    """It also saves those of plan.dxf as plan.dxf.points, and these are no pixels."""
+    return Path(path.stem).suffix.lower() in _VECTOR_ENDINGS
 
 
 def with_rows_downward(job: Job) -> Job:
     source = job.points.source * (1, -1, 1)[: job.points.dimension] + 0.0
     sentence = tr("The source is in pixels with y growing downward, and is kept as (column, -row).")
     return _as(job, "pixel", sentence, source)
-
-
-def is_mirrored(job: Job) -> bool:
-    source, target = (
-        side[:, :2] - side[:, :2].mean(axis=0) for side in (job.points.source, job.points.target)
-    )
-    cross = target.T @ source
-    return bool(np.linalg.det(cross / (np.abs(cross).max() or 1)) < -1e-9)
 
 
 def with_space(job: Job, raster: Raster | None, of_an_image: bool) -> Job:

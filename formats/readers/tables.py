@@ -1,4 +1,4 @@
-"""Control points from one table of pairs, or from two lists."""
+"""Control points from one table of pairs, or from two lists, once the columns have meanings."""
 
 from __future__ import annotations
 
@@ -14,55 +14,22 @@ from ...core.text import listing, tr
 from ...job.job import Job
 from ...job.pairing import PointList, paired_job
 from ...job.systems import Systems
-from .layouts import LIST_LAYOUTS, PAIR_LAYOUTS, plausible_layouts
+from ..text.cells import Row
+from ..text.encoding import FALLBACK_ENCODING
 from .names import SIDES, SKIP
 from .options import ReadOptions
-from .sheet import LIST_MEANINGS, PAIR_MEANINGS, Sheet
+from .sheet import Sheet
 
-_PAIR_COLUMNS = PAIR_LAYOUTS[0].split()
-
-
-def proposed_meanings(sheet: Sheet, of_pairs: bool) -> list[str]:
-    """For the user to correct; empty if nothing suggests itself."""
-    return next(iter(_layouts(sheet, PAIR_LAYOUTS if of_pairs else LIST_LAYOUTS)), [])
-
-
-def _layouts(sheet: Sheet, known: Sequence[str], has_ids: bool = False) -> list[list[str]]:
-    return (
-        [sheet.named_meanings()] if sheet.header else plausible_layouts(sheet.head, known, has_ids)
-    )
-
-
-def _pair_meanings(sheet: Sheet) -> list[str]:
-    layouts = _layouts(sheet, PAIR_LAYOUTS)
-    if len(layouts) == 1 and "x" in layouts[0]:
-        raise CoordfitError(
-            tr(
-                "{name} names one position per point. Give the other side's file too, or assign "
-                "the columns, as --columns id,source_x,source_y,target_x,target_y",
-                name=sheet.table.name,
-            )
-        )
-    if len(layouts) != 1:
-        raise sheet.ambiguity(layouts, ",".join(["id", *_PAIR_COLUMNS]))
-    return layouts[0]
+_HEIGHTS = ("z", "source_z", "target_z")
 
 
 def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
-    sheet = sheet.assigned(options.columns or _pair_meanings(sheet), PAIR_MEANINGS, _PAIR_COLUMNS)
-    rows, name = sheet.checked(sheet.rows), sheet.table.name
-    heights = [f"{side}_z" in sheet.meanings for side in SIDES]
-    d = _dimension(name, all(heights), options)
+    name = sheet.table.name
+    d = _dimension(name, all(f"{side}_z" in sheet.meanings for side in SIDES), options)
     sheet = _in_dimension(sheet, d)
-    numbers, notes = sheet.numbers(rows), [*sheet.notes(), *_unused_heights(heights)]
-    if not options.columns and (sheet.header.by_order if sheet.header else sheet.names):
-        notes.append(
-            tr(
-                "The columns' names do not tell source from target: the source was taken to come "
-                "first."
-            )
-        )
-    ids = sheet.ids(rows)
+    rows = _rows(sheet)
+    numbers, ids = sheet.numbers(rows), sheet.ids(rows)
+    notes = _notes(sheet, ids)
     if ids is not None:
         ids = [given or tr("line {line}", line=row.line) for given, row in zip(ids, rows)]
         names, counts = np.unique(ids, return_counts=True)
@@ -76,31 +43,13 @@ def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
     sigmas: dict[str, Any] = {f"{s}_sigma": _sigma(name, numbers, f"{s}_", d) for s in SIDES}
     source, target = (np.hstack([numbers[f"{s}_{axis}"] for axis in "xyz"[:d]]) for s in SIDES)
     points = control_points(source, target, ids=ids, roles=sheet.roles(rows), **sigmas)
-    return Job(points, Systems(name, name), tuple(notes), reading=(sheet.reading(kind),))
+    return Job(points, Systems(name, name), tuple(notes), reading=(sheet.statement(kind),))
 
 
-def read_lists(source: Sheet, target: Sheet, options: ReadOptions) -> Job:
-    sheets, given = (source, target), (options.columns, options.target_columns or options.columns)
-    firsts = [{row.cell(0) for row in sheet.head} for sheet in sheets]
-    seconds = [{row.cell(1) for row in sheet.head} for sheet in sheets]
-    # Names are common to the two lists; coordinates seldom are.
-    shared = len(firsts[0] & firsts[1]) > max(
-        len(source.head) / 2, 2 * len(seconds[0] & seconds[1])
-    )
-    choices = [_list_layouts(sheet, columns, shared) for sheet, columns in zip(sheets, given)]
-    solid = [{"z" in layout for layout in layouts} for layouts in choices]
-    agreed = (
-        solid[0] & solid[1] & ({options.dimension == 3} if options.dimension else {True, False})
-    )
-    assigned = []
-    for sheet, layouts in zip(sheets, choices):
-        layouts = [layout for layout in layouts if ("z" in layout) in agreed] or layouts
-        if len(layouts) != 1:
-            raise sheet.ambiguity(layouts, "id,x,y")
-        assigned.append(sheet.assigned(layouts[0], LIST_MEANINGS, ("x", "y")))
-    heights = ["z" in sheet.meanings for sheet in assigned]
-    d = _dimension(listing([sheet.table.name for sheet in sheets]), all(heights), options)
-    assigned = [_in_dimension(sheet, d) for sheet in assigned]
+def read_lists(sheets: Sequence[Sheet], options: ReadOptions) -> Job:
+    names = listing([sheet.table.name for sheet in sheets])
+    d = _dimension(names, all("z" in sheet.meanings for sheet in sheets), options)
+    assigned = [_in_dimension(sheet, d) for sheet in sheets]
     lists = [_point_list(sheet, d) for sheet in assigned]
     by_order = lists[0].ids is None
     if by_order and len(lists[0].coordinates) != len(lists[1].coordinates):
@@ -113,19 +62,43 @@ def read_lists(source: Sheet, target: Sheet, options: ReadOptions) -> Job:
             )
         )
     job = paired_job(lists[0], lists[1])
-    reading = [sheet.reading(tr("a list of points")) for sheet in assigned]
+    reading = [sheet.statement(tr("a list of points")) for sheet in assigned]
     reading.append(tr("Paired by order.") if by_order else tr("Paired by id."))
-    return replace(job, notes=(*job.notes, *_unused_heights(heights)), reading=tuple(reading))
+    return replace(job, reading=tuple(reading))
 
 
-def _list_layouts(sheet: Sheet, columns: tuple[str, ...], has_ids: bool) -> list[list[str]]:
-    if columns:
-        return [list(columns)]
-    return [layout for layout in _layouts(sheet, LIST_LAYOUTS, has_ids) if "x" in layout]
+def _rows(sheet: Sheet) -> list[Row]:
+    """A missing height is refused with the way out that it has."""
+    rows = sheet.checked(sheet.rows)
+    heights = [c for c, meaning in enumerate(sheet.meanings) if meaning in _HEIGHTS]
+    for row in rows if heights else []:
+        if not all(map(row.cell, heights)):
+            problem = tr(
+                "a height is missing. Add it, start the line with # to skip it, or fit in 2D: "
+                "untick Use Z, or give --dimension 2."
+            )
+            raise sheet.table.refusal(row, problem)
+    return rows
+
+
+def _notes(sheet: Sheet, ids: Sequence[str] | None) -> list[str]:
+    """Once all rows are read."""
+    notes, name = list(sheet.table.notes), sheet.table.name
+    if sheet.table.guessed_mark:
+        notes.append(sheet.table.guessed_mark)
+    if sheet.footer:
+        text = tr("Left out of {name}, as sums or remarks below the points: {lines}.")
+        notes.append(text.format(name=name, lines=sheet.footer_lines()))
+    # Only ids depend on the code page.
+    example = next((each for each in ids or [] if not each.isascii()), None)
+    if example and sheet.table.encoding == FALLBACK_ENCODING:
+        text = tr("{name} is not UTF-8, and was read as Windows-1252, which gives ids like {id}.")
+        notes.append(text.format(name=name, id=example))
+    return notes
 
 
 def _point_list(sheet: Sheet, d: int) -> PointList:
-    rows, name = sheet.checked(sheet.rows), sheet.table.name
+    rows, name = _rows(sheet), sheet.table.name
     numbers, covariance = sheet.numbers(rows), None
     if "covariance" in numbers:
         size = {3: 2, 6: 3}.get(numbers["covariance"].shape[1], 0)
@@ -141,8 +114,9 @@ def _point_list(sheet: Sheet, d: int) -> PointList:
         covariance[:, a, b] = covariance[:, b, a] = numbers["covariance"]
         covariance = covariance[:, :d, :d]
     coordinates = np.hstack([numbers[axis] for axis in "xyz"[:d]])
-    sigma, notes = _sigma(name, numbers, "", d), sheet.notes()
-    return PointList(name, None, coordinates, sheet.ids(rows), {}, sigma, covariance, notes)
+    sigma, ids = _sigma(name, numbers, "", d), sheet.ids(rows)
+    notes = tuple(_notes(sheet, ids))
+    return PointList(name, None, coordinates, ids, sigma=sigma, covariance=covariance, notes=notes)
 
 
 def _dimension(name: str, has_heights: bool, options: ReadOptions) -> int:
@@ -154,10 +128,6 @@ def _dimension(name: str, has_heights: bool, options: ReadOptions) -> int:
             )
         )
     return options.dimension or 2 + has_heights
-
-
-def _unused_heights(heights: list[bool]) -> list[str]:
-    return [tr("Only one side has heights, so they were not used.")] if sum(heights) == 1 else []
 
 
 def _in_dimension(sheet: Sheet, d: int) -> Sheet:

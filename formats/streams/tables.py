@@ -1,9 +1,8 @@
-"""Applying a fit to a text table, a few rows at a time. All other columns stay as they are."""
+"""Applying a fit to a text table, a few rows at a time. All else in it stays, byte for byte."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from heapq import merge
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -11,18 +10,28 @@ import numpy as np
 
 from ...core.digits import exact
 from ...core.errors import CoordfitError
-from ...core.text import tr
+from ...core.text import listing, tr
+from ...job.crs import proj
+from ...job.crs.properties import crs_title, is_geographic, short_crs
 from ...job.mapping import Mapping
+from ...job.notices import Loss
+from ...job.route import Route
 from ..files import require_distinct, staged
-from ..readers.layouts import looks_like_ids, sample_values
+from ..readers.named import named_positions
 from ..readers.names import SKIP
-from ..readers.sheet import LIST_MEANINGS, Sheet
+from ..readers.opening import crs_beside
+from ..readers.sample import ANGLE_PARTS, with_whole_angles
+from ..readers.sheet import Sheet
+from ..readers.sides import Side
+from ..text.cells import Row, rewritten
+from ..text.encoding import BYTE_ORDER_MARK, encoded, exact_lines
 from ..text.numerals import readings
-from ..text.table import WHITESPACE, Row, open_table
+from ..text.table import open_table
+from .table_columns import columns_to_move, require_suited_unit, takes_pixels
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".xyz", ".pts", ".dat", "")
 _CHUNK = 10_000
-_FAR = 10  # times
+Move = Callable[[np.ndarray], np.ndarray]
 
 
 def transform_table(
@@ -37,117 +46,122 @@ def transform_table(
         raise CoordfitError(tr("A text table stays one: let the output end in .csv or .txt."))
     require_distinct(output, [source])
     sheet = Sheet.of(open_table(source))
-    sheet = sheet.assigned(columns or _meanings(sheet, mapping), LIST_MEANINGS, ("x", "y"))
+    route = Route(mapping, _own_crs(source, sheet, mapping), source.name)
+    sheet = sheet.assigned(columns or columns_to_move(sheet, route), of_pairs=False)
+    side = Side(sheet, tuple(sheet.meanings))
+    if not columns:
+        require_suited_unit(side, route)
     if mapping.needs_z and "z" not in sheet.meanings:
-        raise CoordfitError(
-            tr(
-                "{name} has no column z, but this fit is 3D. Give heights, or fit in 2D.",
-                name=source.name,
-            )
-        )
-    size, done, rows = source.stat().st_size, 0, iter(sheet.rows)
-    # A header that is a comment is written with the comments.
-    lines = sorted(
-        row for row in (*sheet.titles, sheet.names) if row and row not in sheet.table.comments
-    )
-    move, notices = _way(sheet, mapping)
-    if not (columns or _is_plain(sheet)):
-        notices.append(sheet.reading(tr("a table")))
-    with staged(output) as stand_in, stand_in.open("w", encoding="utf-8", newline="") as file:
-        while (chunk := sheet.checked(islice(rows, _CHUNK))) or lines or sheet.table.comments:
-            last = chunk[-1].line if chunk else np.inf
-            comments = [row for row in sheet.table.comments if row.line < last]
-            del sheet.table.comments[: len(comments)]
-            for row in merge(lines, comments, _moved(sheet, chunk, move, mapping.dimension)):
-                file.write(row.text.rstrip("\n") + "\n")
-            lines, done = [], done + sum(len(row.text) for row in chunk)
-            report(min(done / size, 1))
-    return [*notices, *sheet.table.notes]
+        text = tr("{name} has no column z, but this fit is 3D. Give heights, or fit in 2D.")
+        raise CoordfitError(text.format(name=source.name))
+    moved = side.columns[: 3 if mapping.dimension == 3 or route.entry.moves_heights else 2]
+    move, notices = _way(side, route)
+    size, encoding = source.stat().st_size, sheet.table.encoding
+    rows = _moved(sheet, moved, move, is_assigned=bool(columns))
+    with staged(output) as stand_in:
+        with stand_in.open("wb") as file:
+            texts, done = _merged(exact_lines(source, encoding), rows), 0
+            while chunk := list(islice(texts, _CHUNK)):
+                file.write(encoded("".join(new for _, new in chunk), encoding))
+                done += sum(length for length, _ in chunk)
+                report(min(done / size, 1))
+        notices += _state_crs(route, stand_in, output)
+    if route.crs:  # without one, a table is an ordinary input
+        notices += route.notices(with_heights="z" in sheet.meanings)
+    return [*_left_behind(side, mapping), *notices, *sheet.table.notes]
 
 
-def _meanings(sheet: Sheet, mapping: Mapping) -> list[str]:
-    header, example = sheet.header, "id,x,y" + ",z" * mapping.needs_z
-    if (sheet.names and not header) or (header and header.by_order):
-        raise sheet.ambiguity([], example)
-    if header:
-        side = "target_" if mapping.backwards else "source_"
-        named = [meaning.removeprefix(side) for meaning in header.meanings]
-        return [meaning if meaning in ("x", "y", "z") else SKIP for meaning in named]
-    values = sample_values(sheet.head)
-    width, axes = values.shape[1], list("xyz"[: mapping.dimension])
-    layouts = [([*ids, *axes] + [SKIP] * width)[:width] for ids in ([], ["id"])]
-    has_ids = _starts_with_ids(values, mapping)
-    if has_ids is None:
-        raise sheet.ambiguity(layouts, example)
-    return layouts[has_ids]
+def _own_crs(source: Path, sheet: Sheet, mapping: Mapping) -> str | None:
+    """Beside a table of pairs, a .prj is the target's."""
+    marks = {position.x.mark for position in named_positions(sheet)}
+    crs = None if marks >= {"source", "target"} and not mapping.backwards else crs_beside(source)
+    try:
+        return short_crs(crs) if crs else None
+    except CoordfitError:
+        text = tr("The .prj beside {name} holds no CRS that PROJ knows. Correct or remove it.")
+        raise CoordfitError(text.format(name=source.name)) from None
 
 
-def _starts_with_ids(values: np.ndarray, mapping: Mapping) -> bool | None:
-    """Of a table without a header; None if its values leave that open."""
-    if np.isnan(values[:, 0]).mean() > 0.5:
-        return True
-    values = values[np.isfinite(values[:, :3]).all(axis=1)]
-    if (
-        not len(values)
-        or np.isfinite(values).all(axis=0)[: 3 + mapping.needs_z].sum() < 3 + mapping.needs_z
-    ):
-        return False
-    # Read the wrong way, the points usually lie far from the control points.
-    centre = mapping.systems.source_from_fit(mapping.centre[None])
-    centre = (mapping.inverse()(centre) if mapping.backwards else centre)[0, :2]
-    bare, numbered = (
-        np.median(np.hypot(*(values[:, i : i + 2] - centre).T)) + 1e-9 for i in (0, 1)
-    )
-    if max(bare, numbered) > _FAR * min(bare, numbered):
-        return bool(numbered < bare)
-    if (values[:, 0] % 1).any():
-        return False
-    return (
-        True
-        if (values[:, 1] % 1).any() or (len(values) > 2 and looks_like_ids(values[:, 0]))
-        else None
-    )
+def _state_crs(route: Route, stand_in: Path, output: Path) -> list[str]:
+    """A table that came with a .prj gets one. One that is there may be another file's."""
+    crs, present = route.mapping.to_crs, crs_beside(output)
+    if crs and route.crs and not output.with_suffix(".prj").exists():
+        stand_in.with_suffix(".prj").write_text(proj.as_wkt(crs), "utf-8")
+    try:
+        if not present or (crs and proj.are_same(present, crs)):
+            return []
+    except CoordfitError:
+        return []
+    text = tr("The .prj beside {name} was left as it is, but the table is now in {crs}.")
+    return [Loss(text.format(name=output.name, crs=crs_title(crs)))]
 
 
-def _is_plain(sheet: Sheet) -> bool:
-    """Whether its header leaves no doubt about the columns that are moved."""
-    names = sheet.header.names if sheet.header else {}
-    one_position = "x" in names and not any(name.is_doubtful for name in names.values())
-    return one_position or ("source_x" in names and bool(names["source_x"].side))
-
-
-def _way(sheet: Sheet, mapping: Mapping) -> tuple[Callable[[np.ndarray], np.ndarray], list[str]]:
+def _way(side: Side, route: Route) -> tuple[Move, list[str]]:
     """A fit holds pixels as (column, -row), and a table may count its rows downward."""
-    if mapping.systems.source_space != "pixel":
-        return mapping, []
-    if mapping.backwards:
-        return mapping, [tr("The pixel positions are written as (column, -row).")]
-    rows = sample_values(sheet.head)[:, sheet.meanings.index("y") :][:, :1]
-    if (rows < 0).any() or not (rows > 0).any():
-        return mapping, []
+    if route.mapping.systems.source_space == "pixel" and route.mapping.backwards:
+        return route, [tr("The pixel positions are written as (column, -row).")]
+    rows = side.plan[:, 1]
+    if not takes_pixels(route.mapping) or (rows < 0).any() or not (rows > 0).any():
+        return route, []
     flip = np.array((1, -1, 1))
     notice = tr("The fit starts from pixels, so y was taken as the row, counted downward.")
-    return lambda points: mapping(points * flip[: points.shape[1]]), [notice]
+    return lambda points: route(points * flip[: points.shape[1]]), [notice]
 
 
 def _moved(
-    sheet: Sheet, rows: list[Row], move: Callable[[np.ndarray], np.ndarray], dimension: int
-) -> Iterator[Row]:
-    table, width, separator = sheet.table, sheet.width, sheet.table.separator
-    columns = [sheet.meanings.index(axis) for axis in "xyz"[:dimension] if axis in sheet.meanings]
-    points = move(table.numbers(rows, columns))
+    sheet: Sheet, columns: list[int], move: Move, is_assigned: bool
+) -> Iterator[tuple[Row, str]]:
+    """Each row with its new text."""
+    table, rest = sheet.table, iter(sheet.rows)
     commas = any(readings(cell).keys() == {","} for row in sheet.head for cell in row.cells)
-    mark = table.decimal_mark or ("," if commas else ".")
-    for row, point in zip(rows, points.tolist()):
-        cells = row.cells + [""] * (width - len(row.cells)) * (separator != WHITESPACE)
-        for column, value in zip(columns, point):
-            cells[column] = exact(value).replace(".", mark)
-        if '"' in row.text or mark == separator:
-            cells = [_quoted(cell, separator) for cell in cells]
-        yield Row(row.line, cells, separator.join(cells))
+    parts = [column for column, meaning in enumerate(sheet.meanings) if meaning in ANGLE_PARTS]
+    while rows := sheet.checked(islice(rest, _CHUNK)):
+        points = move(table.numbers(with_whole_angles(rows, sheet.meanings), columns))
+        if table.guessed_mark and not is_assigned:
+            advice = tr("It may also group thousands. To confirm it, give --columns {columns}")
+            advice = advice.format(columns=",".join(sheet.meanings)).replace("s -", "s=-")
+            raise CoordfitError(f"{table.name}: {table.guessed_mark} {advice}")
+        mark = table.decimal_mark or ("," if commas else ".")
+        for row, point in zip(rows, points.tolist()):
+            changes = {c: exact(value).replace(".", mark) for c, value in zip(columns, point)}
+            changes.update({column: "" for column in parts if row.cell(column)})
+            yield row, rewritten(row, changes, table.separator)
 
 
-def _quoted(cell: str, separator: str) -> str:
-    needed = {separator, '"', "\n"} & set(cell) or cell.startswith(("#", "//"))
-    blank = separator == WHITESPACE and not cell
-    return '"' + cell.replace('"', '""') + '"' if needed or blank else cell
+def _merged(lines: Iterable[str], rows: Iterable[tuple[Row, str]]) -> Iterator[tuple[int, str]]:
+    """The file's own lines, but for the rows that moved; each with the length that it had."""
+    numbered = enumerate(lines, 1)
+    for row, text in rows:
+        for number, line in numbered:
+            if number == row.line:
+                break
+            yield len(line), line
+        mark = BYTE_ORDER_MARK * (row.line == 1 and line.startswith(BYTE_ORDER_MARK))
+        length = len(line) - len(mark)
+        while length < len(row.text):  # a cell may hold line breaks
+            length += len(next(numbered)[1])
+        yield length, mark + text
+    yield from ((len(line), line) for _, line in numbered)
+
+
+def _left_behind(side: Side, mapping: Mapping) -> list[str]:
+    """What was right in the input, and no longer is."""
+    sheet, losses = side.sheet, []
+    others = [each for each in named_positions(sheet) if each != side.position]
+    stale = [p for p in others if not (p.is_in_pixels or p.x.mark in ("source", "target"))]
+    names = [sheet.title(c) for p in stale for c in p.plan if sheet.meanings[c] == SKIP]
+    if names:
+        text = tr("{names} stay as they were, and no longer agree with the new coordinates.")
+        losses.append(text.format(names=listing(names)))
+    if sheet.footer:
+        text = tr("These sums or remarks stay as they were: {lines}.")
+        losses.append(text.format(lines=sheet.footer_lines()))
+    notices: list[str] = [Loss(text) for text in losses]
+    titles = listing([sheet.title(column) for column in side.columns[:2]])
+    if side.says_degrees and mapping.to_crs and not is_geographic(mapping.to_crs):
+        text = tr("{names} no longer hold degrees, but coordinates in {crs}.")
+        notices.append(text.format(names=titles, crs=crs_title(mapping.to_crs)))
+    if set(sheet.meanings) & set(ANGLE_PARTS):
+        text = tr("{names} now hold signed decimals; their minutes, seconds or letters are empty.")
+        notices.append(text.format(names=titles))
+    return notices

@@ -10,7 +10,8 @@ from ...core.errors import CoordfitError
 from ...core.points.precision import MOST_CORRELATED, require_few_correlated
 from ...core.text import tr
 from ..files import require_readable_size
-from .table import Row, count_numbers, open_table
+from .cells import Row, count_numbers
+from .table import open_table
 
 
 def read_matrix(path: Path) -> tuple[np.ndarray, list[str]]:
@@ -50,4 +51,4 @@ def read_matrix(path: Path) -> tuple[np.ndarray, list[str]]:
         matrix[i, places[i]] = values[: len(places[i])]
     if lower or upper:
         matrix += matrix.T - np.diag(np.diag(matrix))
-    return matrix, table.notes
+    return matrix, [*table.notes, *filter(None, [table.guessed_mark])]

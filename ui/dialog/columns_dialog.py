@@ -10,26 +10,21 @@ from ...core.text import tr
 from ...formats.readers.names import SKIP
 from ...formats.readers.sheet import Sheet
 from ..widgets import Choice, Text, button, column, row
+from .table_preview import MOST_COLUMNS, meaning_title
 
-_ROWS, _MOST_COLUMNS = 8, 100
+_ROWS = 8
 
 
 class ColumnsDialog(QDialog):
-    def __init__(
-        self,
-        previews: Sequence[tuple[Sheet, Sequence[str]]],
-        offered: Sequence[str],
-        parent: QWidget,
-    ) -> None:
-        """Each preview is a table, and what its columns mean so far."""
+    def __init__(self, sheets: Sequence[Sheet], offered: Sequence[str], parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("CoordfitColumns")
         self.setWindowTitle(tr("Columns"))
         self._choices: list[list[Choice]] = []
         layout = column(Text(tr("Say what each column is. x is the easting or the longitude.")))
-        for sheet, meanings in previews:
+        for sheet in sheets:
             layout.addWidget(Text(sheet.table.name, bold=True))
-            layout.addWidget(self._table(sheet, meanings, offered))
+            layout.addWidget(self._table(sheet, offered))
         layout.addLayout(
             row(None, button(tr("OK"), self.accept), button(tr("Cancel"), self.reject))
         )
@@ -39,20 +34,19 @@ class ColumnsDialog(QDialog):
     def columns(self) -> list[tuple[str, ...]]:
         return [tuple(choice.key for choice in choices) for choices in self._choices]
 
-    def _table(self, sheet: Sheet, meanings: Sequence[str], offered: Sequence[str]) -> QTableWidget:
-        rows, width = sheet.head[:_ROWS], min(sheet.width, _MOST_COLUMNS)
+    def _table(self, sheet: Sheet, offered: Sequence[str]) -> QTableWidget:
+        rows, width = sheet.head[:_ROWS], min(sheet.width, MOST_COLUMNS)
         table = QTableWidget(len(rows) + 1, width)
         table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         table.setVerticalHeaderLabels(["", *(str(each.line) for each in rows)])
         if sheet.names:
             table.setHorizontalHeaderLabels(sheet.names.cells)
-        titles = {meaning: tr("not used") if meaning == SKIP else meaning for meaning in offered}
+        titles = {meaning: meaning_title(meaning) for meaning in offered}
         self._choices.append([Choice(titles) for _ in range(width)])
+        meanings = [*sheet.meanings, *[SKIP] * width]
         for place, choice in enumerate(self._choices[-1]):
             choice.setObjectName(f"column_{len(self._choices)}_{place + 1}")
-            choice.choose(
-                meanings[place] if place < len(meanings) and meanings[place] in titles else SKIP
-            )
+            choice.choose(meanings[place])
             table.setCellWidget(0, place, choice)
             for line, each in enumerate(rows, 1):
                 table.setItem(line, place, QTableWidgetItem(each.cell(place)))

@@ -1,25 +1,31 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from textwrap import shorten
 
 from qgis.core import QgsMapLayer
 from qgis.gui import QgsFileWidget, QgsSpinBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.readers import read_control_points, table_in
+from ...formats.readers import read_control_points, tables_in
+from ...formats.readers.opening import sheets_in
 from ...formats.readers.options import ReadOptions
-from ...formats.readers.sheet import LIST_MEANINGS, PAIR_MEANINGS
-from ...formats.readers.tables import proposed_meanings
+from ...formats.readers.sheet import LIST_MEANINGS, PAIR_MEANINGS, Sheet
 from ...gis.compat import RASTER_LAYERS
 from ...gis.crs import crs_text
 from ...gis.raster.layers import raster_of
 from ...job.job import Job
-from ..widgets import CrsBox, LayerBox, Text, button, form, row
+from ..widgets import Choice, CrsBox, LayerBox, Notice, Text, button, form, row
 from .columns_dialog import ColumnsDialog
 from .page import Page
 from .precision import PrecisionGroup
+from .table_preview import TablePreview
+
+_SHOWN_ROWS = 4  # of both tables together
+_SHOWN_NOTES, _LONGEST_NOTE = 2, 300  # the dialog's button shows them all
 
 
 class FilePage(Page):
@@ -27,6 +33,8 @@ class FilePage(Page):
         super().__init__()
         self._files = QgsFileWidget(), QgsFileWidget()
         self._files[1].lineEdit().setPlaceholderText(tr("only if the first holds just the source"))
+        self._sheets = [Choice({None: ""}) for _ in self._files]
+        self._previews = TablePreview("preview"), TablePreview("target_preview")
         self._raster, self._map, self._reading = LayerBox(RASTER_LAYERS, True), QgsSpinBox(), Text()
         self._raster.setToolTip(tr("The image on which the source points were taken, if any"))
         self._crs = [
@@ -34,68 +42,106 @@ class FilePage(Page):
         ]
         self._map.setRange(0, 9999)
         self._map.setClearValue(0, tr("Which map?"))
+        self._doubts = Notice()
         self._columns: list[tuple[str, ...]] = []
-        self._assign = button(
-            tr("Columns…"),
-            self._assign_columns,
-            tr("Preview the table, and say what its columns are"),
-        )
+        self._tables: list[Sheet] = []
+        self._assign = button(tr("Columns…"), self._assign_columns, tr("Say what the columns are"))
         for name, widget in (
             *zip(("points_file", "target_file"), self._files),
+            *zip(("sheet", "target_sheet"), self._sheets),
             ("file_raster", self._raster),
             ("reading", self._reading),
+            ("doubts", self._doubts),
         ):
             widget.setObjectName(name)
-        self.setLayout(
-            form(
-                (tr("File"), row(self._files[0], self._map, self._assign)),
-                (tr("Target list"), self._files[1]),
-                (tr("Raster"), self._raster),
-                (tr("Source CRS"), self._crs[0]),
-                (tr("Target CRS"), self._crs[1]),
-            )
-        )
-        self.layout().addRow(self._reading)
-        for file in self._files:
+        self._lay_out()
+        self._connect()
+        self._follow_files()
+
+    def _lay_out(self) -> None:
+        layout = form((tr("File"), row(self._files[0], self._map, self._sheets[0], self._assign)))
+        layout.addRow(self._previews[0])
+        layout.addRow(tr("Target list"), row(self._files[1], self._sheets[1]))
+        layout.addRow(self._previews[1])
+        layout.addRow(self._doubts)
+        layout.addRow(tr("Raster"), self._raster)
+        layout.addRow(tr("Source CRS"), self._crs[0])
+        layout.addRow(tr("Target CRS"), self._crs[1])
+        layout.addRow(self._reading)
+        self.setLayout(layout)
+
+    def _connect(self) -> None:
+        for file, sheet in zip(self._files, self._sheets):
             file.fileChanged.connect(self._follow_files)
+            sheet.setToolTip(tr("The sheet or layer that holds the points"))
+            sheet.activated.connect(self._follow_tables)
         for signal in (
             self._raster.layerChanged,
             self._map.valueChanged,
             *(box.crsChanged for box in self._crs),
         ):
             signal.connect(self.changed)
-        self._follow_files()
 
     def source_layer(self) -> QgsMapLayer | None:
         return self._raster.currentLayer()
 
     def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
         self._reading.setText("")
-        if not self._files[0].filePath():
+        self._doubts.say("")
+        self._show_tables(dimension)
+        if not self._paths:
             raise CoordfitError(tr("Choose a file of control points."))
-        layer, (columns, target_columns) = self.source_layer(), [*self._columns, (), ()][:2]
-        options = ReadOptions(
-            columns,
-            crs_text(self._crs[0].crs()),
-            crs_text(self._crs[1].crs()),
-            dimension,
-            None if layer is None else raster_of(layer),
-            self._map.value() or None,
-            target_columns,
-        )
+        layer = self.source_layer()
+        raster = None if layer is None else raster_of(layer)
+        options = replace(self._options(dimension), raster=raster)
         job = read_control_points(self._paths[0], options, *self._paths[1:])
-        self._reading.setText(" ".join(job.reading))
+        # The first sentences state the columns, which the previews show.
+        self._reading.setText(" ".join(job.reading[len(self._tables) :]))
+        self._doubts.say(
+            "\n".join(shorten(note, _LONGEST_NOTE) for note in job.notes[:_SHOWN_NOTES])
+        )
         return precision.given_to(job) if precision else job
 
     @property
     def _paths(self) -> list[Path]:
-        return [Path(file.filePath()) for file in self._files if file.filePath()]
+        paths = [file.filePath() for file in self._files]
+        return [Path(path) for path in paths if path] if paths[0] else []
+
+    def _options(self, dimension: int | None) -> ReadOptions:
+        columns, target_columns = [*self._columns, (), ()][:2]
+        return ReadOptions(
+            columns=columns,
+            target_columns=target_columns,
+            source_crs=crs_text(self._crs[0].crs()),
+            target_crs=crs_text(self._crs[1].crs()),
+            dimension=dimension,
+            map_number=self._map.value() or None,
+            sheet=self._sheets[0].key,
+            target_sheet=self._sheets[1].key,
+        )
+
+    def _show_tables(self, dimension: int | None) -> None:
+        self._tables, paths = [], self._paths
+        if paths:
+            with suppress(CoordfitError):  # reading the points tells of it
+                self._tables = tables_in(paths[0], self._options(dimension), *paths[1:])
+        for preview, table in zip(self._previews, [*self._tables, None, None]):
+            preview.show_sheet(table, _SHOWN_ROWS // max(len(self._tables), 1))
+        self._assign.setEnabled(bool(self._tables))
 
     def _follow_files(self) -> None:
-        self._columns = []
         self._map.clear()
         self._map.setVisible(self._files[0].filePath().lower().endswith(".json"))
-        self._assign.setEnabled(bool(self._files[0].filePath()))
+        for file, sheet in zip(self._files, self._sheets):
+            names = []
+            with suppress(CoordfitError):
+                names = sheets_in(Path(file.filePath())) if file.filePath() else []
+            sheet.offer({None: tr("First with points"), **{name: name for name in names}})
+            sheet.setVisible(len(names) > 1)
+        self._follow_tables()
+
+    def _follow_tables(self) -> None:
+        self._columns = []
         self._look_for_heights()
 
     def _look_for_heights(self) -> None:
@@ -104,18 +150,8 @@ class FilePage(Page):
         self.changed.emit()
 
     def _assign_columns(self) -> None:
-        try:
-            sheets = [sheet for sheet in map(table_in, self._paths) if sheet]
-            if len(sheets) < len(self._paths):
-                raise CoordfitError(tr("This format has no columns to assign."))
-        except CoordfitError as refusal:
-            self._reading.setText(str(refusal))
-            return
-        of_pairs = len(sheets) == 1
-        meanings = self._columns or [tuple(proposed_meanings(sheet, of_pairs)) for sheet in sheets]
-        dialog = ColumnsDialog(
-            list(zip(sheets, meanings)), PAIR_MEANINGS if of_pairs else LIST_MEANINGS, self
-        )
+        offered = PAIR_MEANINGS if len(self._tables) == 1 else LIST_MEANINGS
+        dialog = ColumnsDialog(self._tables, offered, self)
         if dialog.exec():
             self._columns = dialog.columns()
             self._look_for_heights()

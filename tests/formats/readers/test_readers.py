@@ -32,17 +32,6 @@ def text(header=HEADER, separator=",", order=range(5), rows=ROWS):
     return "".join(separator.join(line) + "\n" for line in lines)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(*contents, name="points.txt", **options):
-        paths = [tmp_path / name, tmp_path / f"other_{name}"][: len(contents)]
-        for path, content in zip(paths, contents):
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_control_points(paths[0], ReadOptions(**options), *paths[1:])
-
-    return read
-
-
 def numbers(job):
     return np.hstack([job.points.source, job.points.target])
 
@@ -219,7 +208,7 @@ def test_x_and_y_beside_degrees_are_pixels_only_if_they_would_be_mirrored(read):
 
 @pytest.mark.parametrize(
     ("crs", "message"),
-    [("EPSG:4326", "too large"), ("EPSG:2056", "far outside"), ("nonsense", "unknown")],
+    [("EPSG:4326", "too large"), ("nonsense", "unknown")],
 )
 def test_a_declared_crs_that_cannot_be_right_gets_a_warning(crs, message, read):
     assert (

@@ -1,11 +1,19 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
+from scenes import close
 
 from coordfit.core import CoordfitError
 from coordfit.core.transformation import AffineTransformation
 from coordfit.formats.streams.tables import transform_table
+from coordfit.job.crs import proj
 from coordfit.job.mapping import Mapping
 from coordfit.job.systems import Systems
+
+TABLES = Path(__file__).parents[2] / "data" / "tables"
+CENTRE = np.array((1100, 2100))
 
 
 @pytest.fixture
@@ -16,7 +24,7 @@ def shifted(tmp_path):
         mapping = Mapping(
             AffineTransformation(np.eye(2), (1000, 0.5)), Systems(**systems), None, np.array(centre)
         )
-        (tmp_path / "in.txt").write_text(text)
+        (tmp_path / "in.txt").write_text(text, "utf-8")
         notices = transform_table(tmp_path / "in.txt", tmp_path / "out.txt", mapping, (), float)
         return (tmp_path / "out.txt").read_text(), " ".join(notices)
 
@@ -40,6 +48,33 @@ def test_the_right_columns_move_and_the_others_stay(before, after, shifted):
 def test_without_a_header_the_control_points_tell_ids_from_coordinates(shifted):
     assert shifted("400000 300000 120\n", (398000, 305000))[0] == "401000 300000.5 120\n"
     assert shifted("66.301 400000 300000\n", (398000, 305000))[0] == "66.301 401000 300000.5\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "notice"),
+    [
+        *((name, "") for name in ("name_with_space.txt", "id_with_space.txt", "inch_mark.txt")),
+        *((name, "") for name in ("numero_list.csv", "row_col.csv", "sparse_description.csv")),
+        ("cp1251.csv", ""),
+        ("rtk.csv", "Longitude and Latitude stay as they were"),
+    ],
+)
+def test_only_the_bytes_of_the_position_change(name, notice, tmp_path):
+    mapping = Mapping(AffineTransformation(np.eye(2), (3000, 3000)), Systems(), None, CENTRE)
+    notices = transform_table(TABLES / name, tmp_path / name, mapping, (), float)
+    expected = re.sub(rb"\b1(\d\d\d[.,]\d+?)0*\b", rb"4\1", (TABLES / name).read_bytes())
+    expected = re.sub(rb"\b2(\d\d\d[.,]\d+?)0*\b", rb"5\1", expected)
+    assert (tmp_path / name).read_bytes() == expected
+    assert [text[: len(notice)] for text in notices] == [notice] * bool(notice)
+
+
+def test_a_table_with_a_prj_is_reprojected_first_and_gets_one(shifted, tmp_path):
+    (tmp_path / "in.prj").write_text(proj.as_wkt("EPSG:4326"))
+    crs = {"source_crs": "EPSG:32632", "target_crs": "EPSG:32632"}
+    moved, notices = shifted("id,lat,lon\nA,0°N,9°E\n", (500000, 0), **crs)
+    close(np.array(moved.split(",")[-2:], float), (0.5, 501000), 1e-6)
+    assert "first reprojected" in notices
+    assert proj.are_same((tmp_path / "out.prj").read_text(), "EPSG:32632")
 
 
 @pytest.mark.parametrize(

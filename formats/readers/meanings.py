@@ -1,0 +1,161 @@
+"""What the columns of a table of pairs, or of two lists, are: the rule of `weighing` at work."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import permutations, product
+
+from ...core.text import tr
+from .axes import with_axes_weighed
+from .header import Position, stated_order, suggested_order
+from .layouts import credit_of_ids, list_layouts, pair_layouts
+from .misfit import fitting
+from .named import named_positions, named_reading
+from .names import SKIP
+from .options import ReadOptions
+from .sheet import Sheet
+from .sides import Input, Side, id_key
+from .weighing import Meanings, Reading, UnsettledError, Witness, decide, preferring, weigh
+
+_EXAMPLE = "id,source_x,source_y,target_x,target_y"
+
+
+def reading_of(given: Input, options: ReadOptions) -> Reading:
+    """What the user has assigned is settled."""
+    assigned = (options.columns, options.target_columns or options.columns)[: len(given.sheets)]
+    if all(assigned):
+        return Reading(assigned)
+    if len(given.sheets) == 2:
+        reading = _of_lists(given, assigned, options.dimension)
+    else:
+        reading = _of_named_pairs(given) if given.sheets[0].header else _of_bare_pairs(given)
+        reading = reading.doubted(_doubt_of_direction(*given.sides(reading)))
+    if not options.dimension:
+        reading = reading.doubted(*_doubts_of_heights(*given.sides(reading)))
+    return with_axes_weighed(given, reading) if not any(assigned) else reading
+
+
+def _of_named_pairs(given: Input) -> Reading:
+    sheet, positions = given.sheets[0], named_positions(given.sheets[0])
+    if len(positions) < 2:
+        text = tr(
+            "{name} names one position per point. Give the other side's file too, or assign the "
+            "columns, as --columns {example}"
+        )
+        raise UnsettledError(text.format(name=sheet.table.name, example=_EXAMPLE), None)
+    first = tr("the names do not tell source from target: the source was taken to come first.")
+    ends: dict[Reading, tuple[Position, Position]] = {}
+    for source, target in permutations(positions, 2):
+        reading = named_reading(sheet, {"source_": source, "target_": target})
+        ends[replace(reading, custom=first * (source.plan < target.plan))] = source, target
+    left = weigh(
+        list(ends),
+        preferring(lambda r: (ends[r][0].x.mark == "source") + (ends[r][1].x.mark == "target")),
+        preferring(lambda r: stated_order(*ends[r])),
+        preferring(lambda r: suggested_order(*ends[r])),
+        _within_the_crss(given),
+        preferring(lambda r: sum(map(_plainness, ends[r]))),
+    )
+    return decide(left, given.names, _EXAMPLE)
+
+
+def _of_bare_pairs(given: Input) -> Reading:
+    sample = given.sheets[0].sample
+    left = weigh(
+        pair_layouts(given.sheets[0]),
+        fitting(given),
+        preferring(lambda r: "enable" in r.tables[0]),
+        preferring(lambda r: credit_of_ids(sample, r.tables[0]) if r.custom else -1),
+    )
+    return decide(left, given.names, _EXAMPLE)
+
+
+def _of_lists(given: Input, assigned: tuple[Meanings, ...], dimension: int | None) -> Reading:
+    proposed = [_list_readings(*each) for each in zip(given.sheets, assigned)]
+    readings = [
+        Reading(
+            source.tables + target.tables,
+            source.doubts + target.doubts,
+            source.custom and target.custom,
+        )
+        for source, target in product(*proposed)
+    ]
+    shares_ids, samples = _share_ids(*given.sheets), [sheet.sample for sheet in given.sheets]
+    left = weigh(
+        readings,
+        preferring(lambda r: shares_ids and all(table[0] == "id" for table in r.tables)),
+        preferring(lambda r: len({"id" in table for table in r.tables}) == 1),
+        _within_the_crss(given) if any(s.header for s in given.sheets) else list,
+        fitting(given),
+        preferring(lambda r: sum(map(credit_of_ids, samples, r.tables))),
+        preferring(lambda r: sum(_plainness(s.position) for s in given.sides(r) if s.position)),
+        preferring(lambda r: {"z" in table for table in r.tables} == {dimension == 3})
+        if dimension
+        else preferring(lambda r: len({"z" in table for table in r.tables}) == 1),
+    )
+    return decide(left, given.names, "id,x,y")
+
+
+def _list_readings(sheet: Sheet, assigned: Meanings) -> list[Reading]:
+    if assigned:
+        meanings = tuple(meaning.strip().lower() for meaning in assigned)
+        sheet.assigned(meanings, of_pairs=False)  # refuses what cannot be
+        return [Reading((meanings[: sheet.width],), custom=tr("its columns were assigned."))]
+    if not sheet.header:
+        return list_layouts(sheet)
+    readings = [named_reading(sheet, {"": position}) for position in named_positions(sheet)]
+    first = tr("of its positions, the first was taken.")
+    return [replace(each, custom=first * (not place)) for place, each in enumerate(readings)]
+
+
+def _share_ids(source: Sheet, target: Sheet) -> bool:
+    """Names are common to the two lists; coordinates seldom are."""
+    firsts, seconds = (
+        set.intersection(*({id_key(row.cell(c)) for row in each.head} for each in (source, target)))
+        for c in (0, 1)
+    )
+    return len(firsts) > max(min(len(source.head), len(target.head)) / 2, 2 * len(seconds))
+
+
+def _within_the_crss(given: Input) -> Witness:
+    return preferring(lambda r: sum(side.lies_in_its_crs() for side in given.sides(r)))
+
+
+def _plainness(position: Position) -> int:
+    """Degrees beside a grid repeat it, and E_check beside E is another thing."""
+    return -2 * position.is_in_degrees - ("own" in position.x.kinds)
+
+
+def _doubt_of_direction(source: Side, target: Side) -> str:
+    """A fit is as good backwards, so only the size of the numbers can speak against the names."""
+    named = (source.position, target.position) if source.position and target.position else None
+    if named and (stated_order(*named) or not suggested_order(*named) or named[0].is_in_pixels):
+        return ""
+    sizes = source.is_on_the_globe, target.is_on_the_globe
+    is_a_map = named and "map" in (named[0].x.mark, named[1].x.mark)
+    if sizes == (False, True) or not (is_a_map or sizes == (True, False)):
+        return ""
+    return tr(
+        "{name}: {source} was taken as the source's and {target} as the target's, but it may be "
+        "the other way round. If so, assign the columns.",
+        name=source.sheet.table.name,
+        source=source.sheet.title(source.columns[0]),
+        target=target.sheet.title(target.columns[0]),
+    )
+
+
+def _doubts_of_heights(*sides: Side) -> list[str]:
+    """Heights under a name that is not known would make a fit in space one in plan."""
+    flat = [side for side in sides if len(side.columns) == 2]
+    following = [max(side.columns) + 1 for side in flat]
+    for side, column in zip(flat, following):
+        sheet = side.sheet
+        if not (sheet.header and column in sheet.sample.numeric and side.meanings[column] == SKIP):
+            return []
+        if "own" not in sheet.header.names[column].kinds or sheet.sample.is_whole(column):
+            return []
+    text = tr("{name}: {column} was not used. If it holds heights, assign the columns.")
+    return [
+        text.format(name=side.sheet.table.name, column=side.sheet.title(column))
+        for side, column in zip(flat, following)
+    ]

@@ -1,0 +1,100 @@
+"""The readings that a header proposes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...core.text import listing, tr
+from .header import Position
+from .names import SIDES, SKIP, Name
+from .sheet import Sheet
+from .vocabulary import STATES, letters
+from .weighing import Reading
+
+
+def named_positions(sheet: Sheet) -> list[Position]:
+    """A name counts for nothing if its column holds text, unless there is no other."""
+    named, numeric = sheet.header.positions if sheet.header else [], set(sheet.sample.numeric)
+    filled = [each for each in named if numeric.issuperset(each.plan)]
+    return filled if len(filled) > 1 or len(named) > 2 else named
+
+
+def named_reading(sheet: Sheet, positions: Mapping[str, Position]) -> Reading:
+    """`positions` are by the prefix of their meanings; the target's comes last."""
+    names = sheet.header.names if sheet.header else []
+    taken = {
+        prefix + meaning: name
+        for prefix, position in positions.items()
+        for meaning, name in position.names.items()
+    }
+    taken = {**_loose_sigmas(sheet, [*positions][-1]), **taken}
+    terse = [name.column for name in taken.values() if name.is_terse_sigma]
+    if (np.nan_to_num(sheet.sample.values[:, terse]) < 0).any():
+        taken = {meaning: name for meaning, name in taken.items() if name.column not in terse}
+    meanings = [_state(sheet, name) if len(positions) == 2 else SKIP for name in names]
+    for meaning, name in taken.items():
+        meanings[name.column] = meaning
+    meanings = sheet.sample.with_angle_parts(meanings)
+    if (column := _id_column(sheet, names, meanings)) is not None:
+        meanings[column] = "id"
+    return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken))
+
+
+def rivals_of(name: Name, sheet: Sheet) -> list[str]:
+    """Other columns with the same claim, that belong to no position."""
+
+    def claim(each: Name) -> tuple[object, ...]:
+        return each.axis, each.family, each.part, each.qualifiers, "z" in each.words
+
+    numeric = sheet.sample.numeric
+    free = [each for each in _unbound(sheet) if each != name and each.column in numeric]
+    is_first_id = sheet.sample.looks_like_ids(0)  # as under N, for number
+    return [n.spelling for n in free if claim(n) == claim(name) and (n.column or not is_first_id)]
+
+
+def _unbound(sheet: Sheet) -> list[Name]:
+    bound = {name.column for each in named_positions(sheet) for name in each.names.values()}
+    return [name for name in sheet.header.names if name.column not in bound] if sheet.header else []
+
+
+def _loose_sigmas(sheet: Sheet, prefix: str) -> dict[str, Name]:
+    """One that names no side is taken for the target's."""
+    loose = [name for name in _unbound(sheet) if name.part == "sigma"]
+    sides = {side: f"{side}_" for side in SIDES if prefix}
+    return {f"{sides.get(n.mark, prefix)}sigma_{n.axis}".rstrip("_"): n for n in loose[::-1]}
+
+
+def _state(sheet: Sheet, name: Name) -> str:
+    text, cells = letters(name.spelling), sheet.sample.cells[name.column]
+    return "enable" if text == "status" and set(cells) <= {"0", "1"} else STATES.get(text, SKIP)
+
+
+def _id_column(sheet: Sheet, names: list[Name], meanings: list[str]) -> int | None:
+    """By its name. A column that the header does not explain may still hold ids."""
+    free = [name for name, meaning in zip(names, meanings) if meaning == SKIP]
+    named = [name for name in free if name.is_id]
+    if named:
+        return min(named, key=lambda name: not letters(name.spelling).endswith("id")).column
+    sample = sheet.sample
+    for column in (name.column for name in free):
+        # Further right, only text is taken: whole numbers there may be anything.
+        could_be = column not in sample.numeric or (not column and sample.looks_like_ids(column))
+        if could_be and sample.is_distinct(column):
+            return column
+    return None
+
+
+def _doubts(sheet: Sheet, taken: dict[str, Name]) -> list[str]:
+    doubts = []
+    for meaning, name in taken.items():
+        if rivals := rivals_of(name, sheet):
+            text = tr("{name}: {taken} was taken as {meaning}, but so could {rivals} be.")
+            values = {"taken": name.spelling, "meaning": meaning, "rivals": listing(rivals)}
+            doubts.append(text.format(name=sheet.table.name, **values))
+    small = [n.spelling for n in taken.values() if n.part and {"mm", "cm"} & set(n.words)]
+    if small:
+        text = tr("{names} was taken in the coordinates' own unit. If that differs, convert it.")
+        doubts.append(text.format(names=listing(small)))
+    return doubts
