@@ -13,6 +13,7 @@ from ...job.job import Job
 from ..files import require_readable_size
 from ..text.encoding import is_binary, read_text, text_encoding, text_lines
 from ..text.table import open_table
+from . import ozi
 from .dialects import refuse_foreign
 from .gdal_layers import Layer, layer_names, open_layer
 from .iiif import read_annotation
@@ -31,6 +32,8 @@ def open_file(path: Path, options: ReadOptions, of_pairs: bool) -> Layer | Job:
         return _open_json(path, options, of_pairs)
     if options.sheet:
         raise CoordfitError(tr("{name} is a text file, and has no sheets.", name=path.name))
+    if start.startswith(ozi.SIGNATURE):
+        return ozi.read_ozi_map(path.name, read_text(path), bool(options.target_crs))
     if not options.columns:
         refuse_foreign(path.name, start)
     declared = re.match(r'"?#CRS:(.*)', start)
