@@ -15,6 +15,7 @@ from ..text.encoding import is_binary, read_text, text_encoding, text_lines
 from ..text.table import open_table
 from . import ozi
 from .dialects import refuse_foreign
+from .gcp_options import holds_gcp_options, read_gcp_options
 from .gdal_layers import Layer, layer_names, open_layer
 from .iiif import read_annotation
 from .options import ReadOptions
@@ -34,6 +35,8 @@ def open_file(path: Path, options: ReadOptions, of_pairs: bool) -> Layer | Job:
         raise CoordfitError(tr("{name} is a text file, and has no sheets.", name=path.name))
     if start.startswith(ozi.SIGNATURE):
         return ozi.read_ozi_map(path.name, read_text(path), bool(options.target_crs))
+    if holds_gcp_options(start):
+        return read_gcp_options(path.name, read_text(path))
     if not options.columns:
         refuse_foreign(path.name, start)
     declared = re.match(r'"?#CRS:(.*)', start)
