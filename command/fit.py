@@ -58,6 +58,8 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--target-columns", type=names, default=(), help="of TARGET_POINTS, such as id,y,x,sigma")
     add("--dimension", type=int, choices=(2, 3), help="default: 3 if both sides have heights")
     add("--raster", type=Path, help="the image on which the source points were taken")
+    add("--sheet", help="of a workbook, or a layer: its name, or its number from 1")
+    add("--target-sheet", metavar="SHEET", help="of TARGET_POINTS")
     add("--map", type=int, metavar="N", help="which map of a IIIF page, from 1")
 
     add = command.add_argument_group("known values and tests").add_argument
@@ -78,13 +80,15 @@ def run(given: Namespace) -> None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise CoordfitError(tr("The saved fit and the report need a file each."))
     options = ReadOptions(
-        given.columns,
-        given.source_crs,
-        given.target_crs,
-        given.dimension,
-        given.raster and describe_raster(given.raster),
-        given.map,
-        given.target_columns,
+        columns=given.columns,
+        target_columns=given.target_columns,
+        source_crs=given.source_crs,
+        target_crs=given.target_crs,
+        dimension=given.dimension,
+        raster=given.raster and describe_raster(given.raster),
+        map_number=given.map,
+        sheet=given.sheet,
+        target_sheet=given.target_sheet,
     )
     settings = Settings(
         given.model,

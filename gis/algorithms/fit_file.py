@@ -32,8 +32,9 @@ class FitFile(FitAlgorithm):
         own = [
             tr(
                 "Reads the points of the QGIS Georeferencer, ArcGIS, GDAL, GRASS, Map Warper, "
-                "IIIF, MapAnalyst or JAG3D, a line layer, a spreadsheet or a plain table, and fits "
-                "a transformation to them. The log says how the file was read."
+                "IIIF, OziExplorer, MapAnalyst or JAG3D, GPX, KML, a layer, a spreadsheet or a "
+                "plain table, and fits a transformation to them. The log says how the file "
+                "was read."
             ),
             tr(
                 "<b>Columns</b> overrules that reading, as in id,source_x,source_y,-,target_x,"
@@ -63,17 +64,28 @@ class FitFile(FitAlgorithm):
                 "MAP", tr("Which map of a IIIF page"), INTEGER_PARAMETER, None, True, 1
             )
         )
+        for name, description in (
+            ("SHEET", tr("Sheet or layer, by name or number")),
+            ("TARGET_SHEET", tr("Sheet or layer of the target's list")),
+            ("TARGET_COLUMNS", tr("Columns of the target's list, if they differ")),
+        ):
+            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
 
     def read_job(self, run: Run) -> tuple[Job, list[Path]]:
         path, second = Path(run.value("File", "POINTS")), run.path("TARGET_POINTS")
-        columns, raster = run.value("String", "COLUMNS"), run.path("RASTER")
+        assigned = [run.value("String", name) for name in ("COLUMNS", "TARGET_COLUMNS")]
+        columns, target_columns = (tuple(text.split(",")) if text else () for text in assigned)
+        raster = run.path("RASTER")
         options = ReadOptions(
-            tuple(columns.split(",")) if columns else (),
-            crs_text(run.value("Crs", "SOURCE_CRS")),
-            crs_text(run.value("Crs", "TARGET_CRS")),
-            None if run.value("Boolean", "USE_Z") else 2,
-            describe_raster(raster) if raster else None,
-            run.value("Int", "MAP") or None,
+            columns=columns,
+            target_columns=target_columns,
+            source_crs=crs_text(run.value("Crs", "SOURCE_CRS")),
+            target_crs=crs_text(run.value("Crs", "TARGET_CRS")),
+            dimension=None if run.value("Boolean", "USE_Z") else 2,
+            raster=describe_raster(raster) if raster else None,
+            map_number=run.value("Int", "MAP") or None,
+            sheet=run.value("String", "SHEET") or None,
+            target_sheet=run.value("String", "TARGET_SHEET") or None,
         )
         job = read_control_points(path, options, second)
         job = job.with_sigmas(run.number("SOURCE_SIGMA"), run.number("TARGET_SIGMA"))
