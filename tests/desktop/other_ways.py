@@ -1,6 +1,7 @@
 """Scenarios: points from files and lines, old maps that bend, and datums."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -180,6 +181,30 @@ def columns_are_assigned_in_a_preview(desktop):
     desktop.click("Fit")
     desktop.tab("Parameters")
     assert [number(desktop.table("parameters")[f"Shift {a}"]["Value"]) for a in "xy"] == [500, 5]
+
+
+def the_first_rows_stand_under_their_meanings(desktop):
+    def shown(name):
+        table = desktop.find(name)
+        columns = range(table.columnCount())
+        return {table.horizontalHeaderItem(c).text(): table.item(0, c).text() for c in columns}
+
+    tables = Path(__file__).parents[1] / "data" / "tables"
+    choose_file(desktop, tables / "second_sheet.xlsx")
+    assert desktop.find("pairs").text() == "6 pairs"
+    assert not desktop.find("doubts").isVisible()
+    desktop.screenshot("file_sheets")
+    desktop.choose("sheet", desktop.find("sheet").itemText(1))
+    assert "holds no points" in desktop.find("pairs").text()
+    assert not desktop.find("preview").isVisible()
+
+    desktop.find("points_file").setFilePath(str(tables / "swiss_source.csv"))
+    desktop.find("target_file").setFilePath(str(tables / "swiss_target.csv"))
+    desktop.find("file_target_crs").setCrs(CRS("EPSG:21781"))
+    desktop.wait()
+    assert shown("preview") == shown("target_preview") == {"id": "Nr", "x": "y", "y": "x"}
+    assert "y was taken as the easting" in desktop.find("doubts").text()
+    desktop.screenshot("file_lists")
 
 
 def plots_and_layers(desktop):

@@ -23,6 +23,7 @@ def passes(scenario, folder, **options):
         "picking.py:interruptions",
         "other_ways.py:links_in_degrees",
         "other_ways.py:columns_are_assigned_in_a_preview",
+        "other_ways.py:the_first_rows_stand_under_their_meanings",
         "other_ways.py:plots_and_layers",
     ],
 )
