@@ -66,7 +66,7 @@ def _m_estimate(
     )
     nobody = np.zeros(len(sample), dtype=bool)
     subset = ControlPoints(
-        source, target, list(sample), Precision(), points.roles[sample], nobody, nobody
+        source, target, list(sample), Precision(), points.roles[sample], nobody, nobody, nobody
     )
 
     for _ in range(_REWEIGHTINGS):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import indices
 from ..errors import CoordfitError
 from ..text import tr
 from .inputs import ControlPoints, control_points
@@ -42,26 +43,43 @@ def without(points: ControlPoints, rows: Sequence[int]) -> ControlPoints | None:
     return _taken(points, kept) if len(kept) else None
 
 
+def without_found(points: ControlPoints) -> ControlPoints | None:
+    """The user's own pairs; None if there are none."""
+    return without(points, indices(points.found))
+
+
 def with_pair(points: ControlPoints, source: np.ndarray, target: np.ndarray) -> ControlPoints:
-    """One more control point, with the next free number and the others' median precision."""
+    return with_pairs(points, np.array([source]), np.array([target]))
+
+
+def with_pairs(
+    points: ControlPoints, source: np.ndarray, target: np.ndarray, found: bool = False
+) -> ControlPoints:
+    """More control points, with the next free numbers and the others' median precision."""
     _require_uncorrelated(points)
-    last, count = len(points), len(points) + 1
-    grown = with_role(_taken(points, np.arange(count) % last), [last], "control")
+    last, count = len(points), len(points) + len(source)
+    added = list(range(last, count))
+    grown = with_role(_taken(points, np.arange(count) % last), added, "control")
     numbers = [int(name) for name in map(str, points.ids) if name.isdecimal() and len(name) < 10]
-    grown = replace(grown, ids=(*points.ids, str(max([last, *numbers]) + 1)))
+    first = max([last, *numbers]) + 1
+    ids = (*points.ids, *map(str, range(first, first + len(source))))
     if points.precision.given:
         typical = np.median(point_sigmas(points), axis=0)
-        grown = with_sigmas(grown, last, *typical)
-    return moved(grown, last, source, target)
+        grown = with_sigmas(grown, added, *typical)
+    sides = np.vstack([points.source, source]), np.vstack([points.target, target])
+    checked = control_points(*sides, ids=ids)
+    flags = np.append(points.found, np.full(len(source), found))
+    return replace(grown, source=checked.source, target=checked.target, ids=ids, found=flags)
 
 
 def moved(points: ControlPoints, row: int, source: Any = None, target: Any = None) -> ControlPoints:
-    """A side that is not given stays."""
+    """A side that is not given stays. A found pair becomes the user's own."""
     sides = points.source.copy(), points.target.copy()
     for side, position in zip(sides, (source, target)):
         side[row] = side[row] if position is None else position
     checked = control_points(*sides, ids=points.ids)
-    return replace(points, source=checked.source, target=checked.target)
+    found = points.found & ~_mask(points, [row])
+    return replace(points, source=checked.source, target=checked.target, found=found)
 
 
 def renamed(points: ControlPoints, row: int, name: str) -> ControlPoints:
@@ -81,7 +99,9 @@ def point_sigmas(points: ControlPoints) -> np.ndarray:
     return np.sqrt(np.column_stack(sides) / points.dimension)
 
 
-def with_sigmas(points: ControlPoints, row: int, source: float, target: float) -> ControlPoints:
+def with_sigmas(
+    points: ControlPoints, row: int | list[int], source: float, target: float
+) -> ControlPoints:
     """The other points keep what is in effect for them."""
     _require_uncorrelated(points)
     if not 0 <= min(source, target) <= max(source, target) < 1e100:
@@ -124,6 +144,7 @@ def _taken(points: ControlPoints, rows: np.ndarray) -> ControlPoints:
         points.roles[rows],
         points.held[rows],
         points.trusted[rows],
+        points.found[rows],
     )
 
 

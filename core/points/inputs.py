@@ -32,6 +32,7 @@ class ControlPoints:
     roles: np.ndarray  # (n,) of ROLES
     held: np.ndarray  # (n,): exact on both sides, whatever `precision` says
     trusted: np.ndarray  # (n,): never rejected as an outlier
+    found: np.ndarray  # (n,): paired by Coordfit, not by the user
 
     def __len__(self) -> int:
         return len(self.source)
@@ -61,6 +62,7 @@ def control_points(
     roles: Any = None,
     held: Any = None,
     trusted: Any = None,
+    found: Any = None,
     source_sigma: Any = None,
     target_sigma: Any = None,
     source_covariance: Any = None,
@@ -101,7 +103,7 @@ def control_points(
         raise CoordfitError(tr("covariance covers both sides: give no other precision with it."))
     flags = [
         np.zeros(n, dtype=bool) if flag is None else np.array(_one_each(flag, n, name), dtype=bool)
-        for name, flag in (("held", held), ("trusted", trusted))
+        for name, flag in (("held", held), ("trusted", trusted), ("found", found))
     ]
     return ControlPoints(source, target, names, precision, _roles(roles, names), *flags)
 

@@ -7,9 +7,11 @@ from coordfit.core.points.editing import (
     moved,
     point_sigmas,
     with_pair,
+    with_pairs,
     with_role,
     with_sigmas,
     without,
+    without_found,
 )
 from coordfit.core.points.inputs import control_points
 
@@ -43,3 +45,10 @@ def test_one_points_precision_leaves_the_others_as_they_counted():
 def test_a_point_cannot_be_moved_nowhere():
     with pytest.raises(CoordfitError, match="point 2"):
         moved(control_points(GRID, GRID), 1, None, (np.nan, 0))
+
+
+def test_found_pairs_go_together_unless_the_user_has_moved_them():
+    points = with_pairs(control_points(GRID[:2], GRID[:2]), GRID[2:5], GRID[2:5], found=True)
+    assert points.found.tolist() == [False, False, True, True, True]
+    assert without_found(points).ids == (1, 2)
+    assert without_found(moved(points, 3, target=(0, 1))).ids == (1, 2, "4")
