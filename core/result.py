@@ -14,8 +14,9 @@ from .arrays import as_positions, read_only
 from .distributions import level_per_test
 from .errors import CoordfitError
 from .points.inputs import ControlPoints, Settings
-from .quality import reliability
+from .quality import likeness, reliability
 from .quality.parameters import Parameter, describe
+from .quality.refits import Refit, with_refits
 from .quality.reliability import GlobalTest, PointTests
 from .quality.uncertainty import Uncertainty
 from .solver.adjustment import Adjustment, adjust
@@ -183,6 +184,13 @@ class Fit:
 
     @cached_property
     def point_tests(self) -> PointTests:
+        radius = likeness.radius(self.points.target[self.used])
+        free = self.used & ~self.held
+        return with_refits(self.linearised_tests, self.residuals, free, radius, self._refit_without)
+
+    @cached_property
+    def linearised_tests(self) -> PointTests:
+        """They need no refit, and serve to find the worst point."""
         level = level_per_test(self.settings.alpha, int(self.points.is_control.sum()))
         estimated = np.nan if self.sigma0 is None else self.sigma0
         sigma = 1.0 if self.points.precision.given else estimated
@@ -221,6 +229,21 @@ class Fit:
         if own.shape not in ((d, d), covariance.shape):
             raise CoordfitError(tr("source_covariance must have the shape (d, d) or (m, d, d)."))
         return covariance + matrix @ own @ matrix.T
+
+    def _refit_without(self, row: int) -> Refit | None:
+        try:
+            rest = Fit.of(
+                self.points, self.settings, self.used & (np.arange(len(self.used)) != row)
+            )
+        except CoordfitError:
+            return None
+        return Refit(
+            rest.residuals[row],
+            drop=self.objective - rest.objective,
+            freedom=self.redundancy - rest.redundancy,
+            objective=max(rest.objective, rest.adjustment.rounding, 1e-200),
+            redundancy=rest.redundancy,
+        )
 
     @property
     def _units(self) -> np.ndarray:

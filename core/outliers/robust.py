@@ -94,7 +94,7 @@ def _settle(fit: Fit, protected: np.ndarray) -> Fit:
     tried = {fit.used.tobytes()}
     with suppress(CoordfitError):
         for _ in range(_MOST_ROUNDS):
-            tests = fit.point_tests
+            tests = fit.linearised_tests
             failed = tests.p_value < min(tests.level, _LOOSEST_LEVEL)
             passed = control & (protected | fit.held | ~failed)
             if passed.tobytes() in tried:

@@ -12,7 +12,7 @@ from ..result import Fit
 def snoop(points: ControlPoints, settings: Settings) -> Fit:
     fit = Fit.of(points, settings, points.is_control)
     while True:
-        tests = fit.point_tests
+        tests = fit.linearised_tests
         suspects = tests.worst_first(tests.suspect & fit.used & ~points.trusted & ~fit.held)
         smaller = _toggled(fit, suspects[0]) if len(suspects) else None
         if smaller is None:
@@ -24,7 +24,7 @@ def _take_back(fit: Fit) -> Fit:
     """A good point can look bad beside a blunder that has since been left out."""
     untried = fit.rejected.copy()
     while True:
-        tests = fit.point_tests
+        tests = fit.linearised_tests
         cleared = tests.worst_first(untried & ~tests.suspect)
         if not len(cleared):
             return fit
