@@ -9,7 +9,7 @@ from ezdxf.entities import factory
 from ezdxf.math import Vec3, ellipse_param_span
 
 from .arcs import Arc, Ellipse, as_chain, as_one_arc, moved_outline
-from .motion import Motion, heading, turning, unit
+from .motion import Motion, unit
 from .planes import Plane, axes_of, move_attributes, note, scale_attributes, vec
 from .tally import Event
 
@@ -128,7 +128,7 @@ def _move_flat_polyline(entity: Any, motion: Motion) -> None:
     plane = Plane(entity, (*rows[0, :2], Vec3(dxf.elevation).z or own_heights[0]), motion)
     outline = moved_outline(rows, entity.is_closed, plane)
     elevation, previous = plane.elevation(), None
-    heights = np.full(len(old), elevation if any(own_heights) else 0.0)
+    heights = np.full(len(old), elevation)
     if len(set(own_heights)) > 1:
         heights = plane.in_space(vertex.dxf.location for vertex in old)[:, 2]
     entity.vertices.clear()
@@ -139,9 +139,9 @@ def _move_flat_polyline(entity: Any, motion: Motion) -> None:
             if value or vertex.dxf.hasattr(name):
                 vertex.dxf.set(name, value)
         if vertex.dxf.hasattr("tangent"):
-            vertex.dxf.tangent = heading(plane.matrix @ turning(vertex.dxf.tangent)[:, 0])
+            vertex.dxf.tangent = plane.turned(vertex.dxf.tangent)
         entity.vertices.append(vertex)
-    entity.add_sub_entities_to_db(entity.doc.entitydb)
+    entity.doc.entitydb.add(entity)  # with its new vertices
     entity.take_ownership()
     dxf.elevation = Vec3(0, 0, elevation)
     scale_attributes(dxf, plane.scale, "default_start_width", "default_end_width")
@@ -154,8 +154,9 @@ def _polyline_for(arc: Arc, plane: Plane) -> Any:
     rows = np.column_stack([corners, [*bulges, 0]])[: -1 if is_whole else None].tolist()
     if entity.doc.dxfversion == _R12:
         polyline = _successor(entity, "POLYLINE")
-        polyline.append_formatted_vertices(rows, "xyb")
-        polyline.dxf.elevation = Vec3(0, 0, plane.elevation())
+        height = plane.elevation()
+        polyline.append_formatted_vertices([((x, y, height), b) for x, y, b in rows], "vb")
+        polyline.dxf.elevation = Vec3(0, 0, height)
     else:
         polyline = _successor(entity, "LWPOLYLINE")
         polyline.set_points(rows, "xyb")

@@ -1,25 +1,23 @@
-"""A whole drawing through ezdxf: opening it, choosing entities, and saving it as it came."""
+"""A whole drawing through ezdxf: its entities, its views, and what refers to its place."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ezdxf import filemanagement, recover
 from ezdxf.math import BoundingBox
 
-from ....core.errors import CoordfitError
-from ....core.text import tr
+from ....core.text import listing, tr
 from ....job.notices import Loss
-from ...files import reading, staged
 from .entities import Mover
 from .motion import Motion
 from .selection import missing_from_selection
+from .storage import StoredDrawing, damage_refused
 from .views import move_views, update_header
 
-_BINARY = b"AutoCAD Binary DXF"
+_LINKS = ("IMAGEDEF", "PDFDEFINITION", "DWFDEFINITION", "DGNDEFINITION")
 _GEOGRAPHIC_LOCATION = "ACAD_GEOGRAPHICDATA"
 
 
@@ -30,75 +28,35 @@ def transform_document(
     report: Callable[[float], None],
     handles: set[str] | None,
 ) -> list[str]:
-    with reading(source), source.open("rb") as file:
-        is_binary = file.read(len(_BINARY)) == _BINARY
     report(0.0)
-    document, notices = _opened(source)
-    notices += _settle_version(document)
-    model = document.modelspace()
-    if handles is not None:
-        notices += _keep_only(model, handles)
-    total, done = len(model), count(1)
-    mover, box = Mover(document), BoundingBox()
-    mover.move_all(model, motion, lambda: report(0.2 + 0.5 * next(done) / total))
-    for index, entity in enumerate(model):
-        box.extend(mover.blocks.corners(entity))
-        report(0.7 + 0.2 * index / total)
-    move_views(document, motion)
-    update_header(document, motion, box)
-    notices += _drop_location(model)
+    with damage_refused(source):
+        stored = StoredDrawing(source)
+        document, notices = stored.document, stored.notices
+        if handles is not None:
+            notices += _keep_only(document.modelspace(), handles)
+        _move_model(document, motion, lambda done: report(0.2 + 0.7 * done))
+        notices += _drop_location(document.modelspace()) + _linked_files(document)
+        stored.save_as(output)
     if motion.bends:
         notices.append(
             tr(
-                "The fit bends. Every vertex follows it, and lines stay straight between them. "
-                "Arcs pass through their moved ends. Texts and blocks turn and scale as a whole."
+                "The fit, or a change of CRS, bends the drawing. Every vertex follows, and lines "
+                "stay straight between them. Arcs pass through their moved ends. Texts and blocks "
+                "turn and scale as a whole."
             )
         )
-    with staged(output) as stand_in:
-        document.saveas(stand_in, fmt="bin" if is_binary else "asc")
-        report(1.0)
     return notices
 
 
-def _opened(path: Path) -> tuple[Any, list[str]]:
-    # ezdxf has errors of its own, but a damaged file also makes it raise most built-in ones.
-    try:
-        return filemanagement.readfile(path), []
-    except Exception as error:
-        reason = " ".join(str(error).replace(str(path), path.name).split())[:200].rstrip(".")
-    try:
-        document = recover.readfile(path)[0]
-    except Exception:
-        document = None
-    if document is None or not len(document.modelspace()):
-        raise CoordfitError(
-            tr(
-                "{name} is damaged, or is no DXF file ({reason}). Save it as DXF again.",
-                name=path.name,
-                reason=reason,
-            )
-        )
-    text = tr(
-        "The file is damaged ({reason}). {count} entities were recovered; check that nothing is "
-        "missing.",
-        reason=reason,
-        count=len(document.modelspace()),
-    )
-    return document, [Loss(text)]
-
-
-def _settle_version(document: Any) -> list[str]:
-    """ezdxf would leave out all that is too new for the version, and no header means R12."""
-    needed = [entity.MIN_DXF_VERSION_FOR_EXPORT for block in document.blocks for entity in block]
-    if max(needed, default="") > document.dxfversion:
-        document.dxfversion = max(needed)
-    if document.dxfversion == document.loaded_dxfversion:
-        return []
-    text = tr(
-        "It was saved as DXF {release}, the nearest version that can be written with all of it.",
-        release=document.acad_release,
-    )
-    return [text]
+def _move_model(document: Any, motion: Motion, report: Callable[[float], None]) -> None:
+    model, mover, box = document.modelspace(), Mover(document), BoundingBox()
+    steps, done = 2 * len(model), count(1)
+    mover.move_all(model, motion, lambda: report(next(done) / steps))
+    for entity in model:
+        box.extend(mover.blocks.corners(entity))
+        report(next(done) / steps)
+    move_views(document, motion)
+    update_header(document, motion, box)
 
 
 def _keep_only(model: Any, handles: set[str]) -> list[str]:
@@ -125,3 +83,16 @@ def _drop_location(model: Any) -> list[str]:
         "again in your CAD program."
     )
     return [Loss(text)]
+
+
+def _linked_files(document: Any) -> list[str]:
+    """Images, underlays and other drawings that are found from the drawing's own folder."""
+    paths = [each.dxf.get("filename", "") for each in document.objects if each.dxftype() in _LINKS]
+    paths += [each.block.dxf.get("xref_path", "") for each in document.blocks if each.block.is_xref]
+    relative = [path for path in dict.fromkeys(paths) if path and not PureWindowsPath(path).anchor]
+    text = tr(
+        "It shows other files, which were not copied. If the output is in another folder, copy "
+        "them too: {names}.",
+        names=listing(relative),
+    )
+    return [text] if relative else []

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from ezdxf.lldxf.const import DXFError
+from ezdxf.entities.dxfentity import DXFTagStorage
 from ezdxf.lldxf.types import dxftag
 from ezdxf.math import Vec3
 
 from ....core.errors import CoordfitError
 from . import curves, frames, texts
 from .blocks import Blocks
+from .dimensions import DIMENSIONS, Dimensions, place_of, stays_level
 from .hatches import move_hatch
-from .motion import Motion, heading, turning, unit
-from .planes import Plane, axes_of, move_attributes, note, vec
+from .motion import Motion, unit
+from .planes import note, vec
+from .storage import DAMAGE
 from .tally import Event
 
 _MOVERS: dict[str, Callable[[Any, Motion], Any]] = {
@@ -46,37 +49,34 @@ _ANCHORS = {
     "LIGHT": "location",
     "TOLERANCE": "insert",
 }
-_DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
-_DIMENSION_POINTS = ("defpoint", "defpoint2", "defpoint3", "defpoint4", "leader_point1")
-_RARE_DIMENSION_POINTS = ("leader_point2", "chord_point", "override_center", "jog_point")
-_ANGULAR = (2, 5)  # types of dimension
-_DAMAGE = (DXFError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
+_KNOWN = {*_MOVERS, *_ANCHORS, *DIMENSIONS, "INSERT"}
 
 
 class Mover:
     def __init__(self, document: Any) -> None:
         self._document = document
         self.blocks = Blocks(document)
-        self._moved_pictures: set[str] = set()
-        # A dimension's picture is in the world's coordinates, unless one of its users shifts it.
-        self._shifted_pictures = {
-            entity.dxf.geometry
-            for entity in document.modelspace()
-            if entity.dxftype() in _DIMENSIONS and entity.dxf.get("insert")
-        }
+        self._dimensions = Dimensions(document, self.move_all)
 
     def move_all(self, layout: Any, motion: Motion, tick: Callable[[], None] | None = None) -> None:
-        kept, opaque = [], []
+        kept, tilted, opaque = [], [], defaultdict(list)
         for entity in list(layout):
-            if entity.dxftype() in (*_MOVERS, *_ANCHORS, *_DIMENSIONS, "INSERT"):
+            kind = entity.dxftype()
+            if kind in DIMENSIONS and not stays_level(entity, motion):
+                note(motion, Event.TILTED, entity)
+                tilted.append(entity)
+            elif kind in _KNOWN:
                 kept.append(self._moved(entity, motion))
-            else:
-                opaque.append(entity)
+            else:  # solids and other programs' objects keep their coordinates in private data
+                note(motion, Event.WRAPPED, entity)
+                opaque[_layer_of(entity)].append(entity)
             if tick:
                 tick()
         layout.entity_space.entities[:] = [entity for entity in kept if entity is not None]
-        if opaque:
-            self._wrap(opaque, layout, motion)
+        for entity in tilted:
+            self._wrap([entity], layout, motion, np.array(place_of(entity).xyz))
+        for entities in opaque.values():
+            self._wrap(entities, layout, motion, motion.centre)
 
     def _moved(self, entity: Any, motion: Motion) -> Any:
         """It, or what replaces it; None if it is beyond repair."""
@@ -86,9 +86,9 @@ class Mover:
             with np.errstate(divide="raise", invalid="raise"):
                 if kind == "INSERT":
                     self.blocks.move_reference(entity, motion)
-                elif kind in _DIMENSIONS:
+                elif kind in DIMENSIONS:
                     entity.xdata = extended  # it holds the style
-                    self._move_dimension(entity, motion)
+                    self._dimensions.move(entity, motion)
                 elif kind in _ANCHORS:
                     anchor = entity.dxf.get_default(_ANCHORS[kind])
                     entity.transform(frames.affine(motion.jacobian(anchor), anchor, motion))
@@ -97,7 +97,7 @@ class Mover:
                     successor = _MOVERS[kind](entity, motion)
         except CoordfitError:
             raise
-        except _DAMAGE:
+        except DAMAGE:
             note(motion, Event.LEFT_OUT, entity)
             entity.destroy()
             return None
@@ -109,47 +109,20 @@ class Mover:
             _move_extended_data(extended, motion)
         return entity
 
-    def _move_dimension(self, entity: Any, motion: Motion) -> None:
-        dxf = entity.dxf
-        near = dxf.get("defpoint2") or dxf.defpoint
-        plane = Plane(entity, axes_of(Vec3(dxf.extrusion)) @ near.xyz, motion)
-        picture, is_shifted = entity.get_geometry_block(), dxf.geometry in self._shifted_pictures
-        if picture is not None and dxf.geometry not in self._moved_pictures:
-            self._moved_pictures.add(dxf.geometry)
-            self.move_all(picture, motion.linear(motion.jacobian(near)) if is_shifted else motion)
-        if is_shifted:
-            dxf.insert = vec(plane.in_space([dxf.get("insert", Vec3())])[0])
-        # Points that a type does not use are often written as zeros, far outside the fit's area.
-        names = [*_DIMENSION_POINTS, *_RARE_DIMENSION_POINTS]
-        used = [name for name in names if dxf.hasattr(name) and not _is_unused(dxf, name, near)]
-        move_attributes(dxf, motion, *used)
-        for name in filter(dxf.hasattr, ("text_midpoint", "defpoint5")):
-            if not _is_unused(dxf, name, near):
-                dxf.set(name, vec(plane.in_space([dxf.get(name)])[0]))
-        if entity.dimtype == 0:
-            dxf.angle = heading(plane.matrix @ turning(dxf.get("angle", 0))[:, 0])
-        if dxf.get("text_rotation"):
-            dxf.text_rotation = heading(plane.matrix @ turning(dxf.text_rotation)[:, 0])
-        level = turning(-dxf.get("horizontal_direction", 0))[:, 0]  # DXF has it clockwise
-        dxf.horizontal_direction = -heading(plane.matrix @ level) % 360
-        plane.settle()
-        texts.scale_style(entity, dimscale=plane.scale, dimlfac=1 / plane.scale)
-        if entity.dimtype not in _ANGULAR and abs(plane.scale - 1) > 1e-9:
-            dxf.discard("actual_measurement")
-            note(motion, Event.DIMENSION, entity)
-
-    def _wrap(self, entities: list[Any], layout: Any, motion: Motion) -> None:
-        """Solids and other programs' objects keep their coordinates in private data."""
+    def _wrap(self, entities: list[Any], layout: Any, motion: Motion, near: Any) -> None:
+        """They keep their coordinates, in a new block that is placed as the motion is `near`."""
         block = self.blocks.new()
         for entity in entities:
-            note(motion, Event.WRAPPED, entity)
             block.add_entity(entity)
         reference = layout.add_blockref(block.name, (0, 0, 0))
-        self.blocks.move_reference(reference, motion, near=motion.centre)
+        reference.dxf.unprotected_set("layer", _layer_of(entities[0]))
+        self.blocks.move_reference(reference, motion, near)
 
 
-def _is_unused(dxf: Any, name: str, near: Vec3) -> bool:
-    return bool(dxf.get(name).is_null and near.magnitude > 1e5)
+def _layer_of(entity: Any) -> str:
+    """ezdxf holds an entity of a kind that it does not know as bare tags."""
+    is_bare = isinstance(entity, DXFTagStorage)
+    return str(entity.graphic_properties().get("layer", "0") if is_bare else entity.dxf.layer)
 
 
 def _move_extended_data(extended: Any, motion: Motion) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ezdxf.math import Matrix44, Vec3
 
 from .blocks import note_stiffness
-from .motion import Lettering, Motion, heading, turning, unit
+from .motion import Lettering, Motion, unit
 from .planes import Plane, axes_of, note, vec
 from .tally import Event
 
@@ -42,7 +42,7 @@ def move_underlay(entity: Any, motion: Motion) -> None:
     if abs(lettering.slant) > 1e-6:
         note(motion, Event.UNSHEARED, entity)
     dxf.insert = vec(plane.in_space([dxf.insert])[0])
-    dxf.rotation = heading(plane.matrix @ turning(dxf.rotation)[:, 0])
+    dxf.rotation = plane.turned(dxf.rotation)
     dxf.scale_x *= lettering.along
     dxf.scale_y *= -lettering.across if plane.mirrors else lettering.across
     plane.settle()
@@ -92,7 +92,6 @@ def move_multiline(entity: Any, motion: Motion) -> None:
             (*(first * to_element for first in lengths[:1]), *_times(lengths[1:], along))
             for lengths in vertex.line_params
         ]
-    dxf.start_location = entity.vertices[0].location
     dxf.scale_factor *= scale
     plane.settle()
 

@@ -28,7 +28,7 @@ def move_hatch(entity: Any, motion: Motion) -> None:
     if entity.pattern:
         _move_pattern(entity, plane)
     if entity.gradient:
-        entity.gradient.rotation = heading(plane.matrix @ turning(entity.gradient.rotation)[:, 0])
+        entity.gradient.rotation = plane.turned(entity.gradient.rotation)
     entity.seeds = [tuple(plane.tangent(seed[:2]).tolist()) for seed in entity.seeds]
     dxf.elevation = Vec3(0, 0, plane.elevation())
     plane.settle()
@@ -108,7 +108,7 @@ def _move_pattern(entity: Any, plane: Plane) -> None:
         stretch = float(np.hypot(*direction))
         line.dash_length_items = [length * stretch for length in line.dash_length_items]
     dxf = entity.dxf
-    dxf.pattern_angle = heading(plane.matrix @ turning(dxf.pattern_angle)[:, 0])
+    dxf.pattern_angle = plane.turned(dxf.pattern_angle)
     dxf.pattern_scale *= plane.scale
 
 

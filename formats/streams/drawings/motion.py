@@ -27,16 +27,15 @@ class Motion:
     @classmethod
     def along(cls, route: Route) -> Motion:
         mapping, d = route.mapping, route.mapping.dimension
-        motion = cls(route, None, mapping.to_crs)
-        motion.centre[:d] = route.entry.inverse()(mapping.from_centre[None])[0]
+        motion = cls(route, None, route.to_crs, centre=route.centre)
         if route.is_affine:
             motion.matrix = np.eye(3)
             motion.matrix[:d, :d] = mapping.directed_linear.matrix
         elif is_geographic(route.crs or mapping.from_crs):
             motion.step = 1e-5
-        elif mapping.spacing and not route.entry.moves_in_plan:
-            motion.step = mapping.spacing / 100
-        if is_geographic(mapping.to_crs):
+        elif route.spacing:
+            motion.step = route.spacing / 100
+        if is_geographic(route.to_crs):
             motion.tolerance = 1e-8
         return motion
 

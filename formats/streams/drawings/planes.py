@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from ezdxf.math import OCS, Z_AXIS, Vec3
 
-from .motion import Motion, unit
+from .motion import Motion, heading, turning, unit
 from .tally import Event
 
 _EXACT = 1e-12
@@ -77,6 +77,10 @@ class Plane:
     def tangent(self, point: Any) -> np.ndarray:
         """As a call, for a point that may lie far from the entity and the fit's area."""
         return self([self._anchor])[0] + self.matrix @ (np.array(tuple(point)) - self._anchor[:2])
+
+    def turned(self, degrees: float) -> float:
+        """What becomes of a direction in the plane."""
+        return heading(self.matrix @ turning(degrees)[:, 0])
 
     def elevation(self) -> float:
         """Of the new plane, amid the points that were moved."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 
 from ....core.text import listing, tr
@@ -22,6 +23,7 @@ class Event(Enum):
     READABLE = auto()
     MIRRORED = auto()
     DIMENSION = auto()
+    TILTED = auto()
 
 
 _LOSSES = (Event.WRAPPED, Event.LEFT_OUT, Event.FLATTENED, Event.UNSHEARED, Event.MIRRORED)
@@ -31,9 +33,22 @@ class Tally:
     def __init__(self) -> None:
         self._names: dict[Event, dict[object, str]] = defaultdict(dict)
         self._largest: dict[Event, float] = defaultdict(float)
+        self._whole: tuple[str, object] | None = None
+
+    @contextmanager
+    def as_part_of(self, name: str, key: object) -> Iterator[None]:
+        """Users know a dimension, not its arrows. Only losses count, and as the whole's."""
+        outer, self._whole = self._whole, self._whole or (name, key)
+        try:
+            yield
+        finally:
+            self._whole = outer
 
     def add(self, event: Event, name: str, key: object, size: float = 0.0) -> None:
         """Each `key` counts once. `size` is a departure, in the output's units."""
+        if self._whole and event not in _LOSSES:
+            return
+        name, key = self._whole or (name, key)
         self._names[event][key] = name
         self._largest[event] = max(self._largest[event], size)
 
@@ -86,5 +101,9 @@ def _wording(event: Event) -> str:
         Event.MIRRORED: tr("The fit mirrors, so text now reads backwards in: {names}."),
         Event.DIMENSION: tr(
             "The fit changes lengths, but {names} still show the numbers that they showed before."
+        ),
+        Event.TILTED: tr(
+            "Programs disagree on dimensions that do not lie level. Each of these is now inside a "
+            "block named COORDFIT_…, and shows the number that it showed before: {names}."
         ),
     }[event]
