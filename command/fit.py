@@ -13,8 +13,8 @@ from ..core.models import MODELS, ROTATIONS
 from ..core.points.inputs import OUTLIERS, Settings
 from ..core.text import tr
 from ..formats.files import require_distinct, write_text
+from ..formats.origins import read_files
 from ..formats.rasters import describe_raster
-from ..formats.readers import read_control_points
 from ..formats.readers.options import ReadOptions
 from ..formats.saved.fit import fit_to_text, save_fit
 from ..report.measures import Measures
@@ -98,7 +98,7 @@ def run(given: Namespace) -> None:
         given.scale,
         given.rotation,
     )
-    job = read_control_points(given.points, options, given.target_points)
+    job = read_files(given.points, options, given.target_points, given.raster)
     job = job.with_sigmas(given.source_sigma, given.target_sigma).with_named_points(
         given.check, given.hold
     )
@@ -115,5 +115,6 @@ def run(given: Namespace) -> None:
         write_text(given.report, report_page(measures))
     if given.output:
         save_fit(result, given.output)
-    sys.stdout.write(fit_to_text(result) if given.json else report_text(measures))
+    folder = given.output.parent if given.output else Path()
+    sys.stdout.write(fit_to_text(result, folder) if given.json else report_text(measures))
     warn(result.warnings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import NamedTuple
@@ -84,6 +84,16 @@ def edits_after(
             kept.append(replace(edit, row=rows[row], changed=aspects))
     added = sorted(set(range(len(later))) - set(rows.values()))
     return (*kept, *(Edit(row, None) for row in added))
+
+
+def with_targets(
+    edits: Sequence[Edit], converted: Callable[[np.ndarray], np.ndarray]
+) -> tuple[Edit, ...]:
+    """For a fit whose targets go into another CRS."""
+    pairs = [edit.as_read for edit in edits if edit.as_read]
+    targets = converted(np.array([pair.target for pair in pairs])).tolist() if pairs else []
+    new = {pair: pair._replace(target=tuple(target)) for pair, target in zip(pairs, targets)}
+    return tuple(replace(edit, as_read=edit.as_read and new[edit.as_read]) for edit in edits)
 
 
 def _changes(

@@ -23,7 +23,7 @@ from .crs.planes import utm_zone
 from .crs.proj import convert_in_plan
 from .crs.properties import crs_title, is_geographic, unit_symbol
 from .datum import geocentric_points
-from .edits import edits_after
+from .edits import edits_after, with_targets
 from .mapping import Mapping
 from .origin import Origin
 from .systems import Systems
@@ -88,6 +88,8 @@ class Job:
                     tr("The target has no CRS, so the fit cannot be made in another. Set its CRS.")
                 )
             return self
+        if chosen is not None and chosen == self.systems.working_crs:
+            return self
         targets = self.systems.from_fit_crs(self.points.target)
         if chosen is None and is_geographic(target_crs):
             if beyond_degrees(targets, target_crs).any():
@@ -111,7 +113,7 @@ class Job:
                     crs=crs_title(chosen),
                 )
             )
-        return replace(self, points=replace(self.points, target=targets), systems=systems)
+        return self._in(systems, targets)
 
     def with_target_crs(self, crs: str) -> Job:
         """Targets that have no CRS are given it; others are reprojected."""
@@ -120,8 +122,15 @@ class Job:
         targets = self.systems.from_fit_crs(self.points.target)
         targets = convert_in_plan(targets, self.systems.target_crs, crs)
         systems = replace(self.systems, target_crs=crs, working_crs=None)
-        points, origin = replace(self.points, target=targets), replace(self.origin, target_crs=crs)
-        return replace(self, points=points, systems=systems, origin=origin).prepared()
+        job = self._in(systems, targets)
+        return replace(job, origin=replace(job.origin, target_crs=crs)).prepared()
+
+    def _in(self, systems: Systems, targets: np.ndarray) -> Job:
+        """With the targets in other fit coordinates, which those that were read follow."""
+        crss = self.systems.fit_crs, systems.fit_crs
+        edits = with_targets(self.origin.edits, lambda places: convert_in_plan(places, *crss))
+        points, origin = replace(self.points, target=targets), replace(self.origin, edits=edits)
+        return replace(self, points=points, systems=systems, origin=origin)
 
     def in_one_plane(self) -> Job:
         """For links drawn in degrees: both of their ends in the UTM zone."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,12 +20,12 @@ class Dataset:
     name: str
     path: Path | None = None  # absolute; None for a layer that is no file
     provider: str = ""  # QGIS's, if it was a layer
-    address: str = ""  # the layer's source without its folder, which names the table and the like
+    address: str = ""  # the layer's source around its file, if that names a table or the like
     layer_id: str = ""  # in its project
 
     @classmethod
     def of_file(cls, path: Path) -> Dataset:
-        return cls(path.name, path.absolute())
+        return cls(path.name, Path(os.path.normpath(path.absolute())))
 
     def is_same(self, other: Dataset | None) -> bool:
         """Names change, and a layer that is added again has another id."""

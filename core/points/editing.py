@@ -15,6 +15,11 @@ from .inputs import ControlPoints, control_points
 from .precision import Precision
 
 
+def no_points() -> ControlPoints:
+    """For a fit that is only begun."""
+    return _taken(control_points([(0, 0)], [(0, 0)]), np.arange(0))
+
+
 def with_role(points: ControlPoints, rows: Sequence[int], role: str) -> ControlPoints:
     """`role` may also be "held", or "trusted": a control point that is never rejected."""
     chosen = _mask(points, rows)

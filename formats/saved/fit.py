@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import CoordfitError
+from ...core.points.editing import no_points
 from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.quality.uncertainty import Uncertainty
 from ...core.text import tr
@@ -19,10 +20,12 @@ from ...core.transformation import AffineTransformation
 from ...job.crs import proj
 from ...job.job import LOCAL_CHOICES, Job, Result
 from ...job.mapping import Mapping
+from ...job.origin import Origin
 from ...job.systems import Systems
 from ..files import write_text
 from ..text.encoding import read_text
 from .distortion import distortion_document, read_distortion
+from .origin import origin_document, read_origin, relative_to, seen_from
 from .values import checked_array, require
 
 FORMAT_VERSION = 2
@@ -38,12 +41,19 @@ class SavedFit:
 
 
 def save_fit(result: Result, path: Path) -> None:
-    write_text(path, fit_to_text(result))
+    write_text(path, fit_to_text(result, path.parent))
 
 
 def load_fit(path: Path) -> SavedFit:
-    with _document(read_text(path), path.name) as document:
+    return fit_from_text(read_text(path), path)
+
+
+def fit_from_text(text: str, path: Path) -> SavedFit:
+    """`path` is the file that held it."""
+    with _document(text, path.name) as document:
         job = _job(document)
+        require(len(job.points) > 0, "points")
+        job = replace(job, origin=seen_from(job.origin, path.parent))
         transformation = AffineTransformation(document["matrix"], document["translation"])
         require(transformation.dimension == job.points.dimension, "matrix")
         local = None
@@ -53,8 +63,10 @@ def load_fit(path: Path) -> SavedFit:
         return SavedFit(job, Mapping(transformation, job.systems, uncertainty, centre, local))
 
 
-def fit_to_text(result: Result) -> str:
-    fit, document = result.fit, _job_document(result.job)
+def fit_to_text(result: Result, folder: Path | None = None) -> str:
+    """The fit's inputs are named as seen from `folder`, or else by their bare names."""
+    job = replace(result.job, origin=relative_to(result.job.origin, folder))
+    fit, document = result.fit, _job_document(job)
     tests, covariance, uncertainty = fit.point_tests, fit.covariance, fit.uncertainty
     columns = {
         "used": fit.used,
@@ -90,9 +102,9 @@ def fit_to_text(result: Result) -> str:
     return _dump({**document, **figures, **bulk})
 
 
-def job_to_text(job: Job) -> str:
+def job_to_text(job: Job, name: str = "") -> str:
     """A saved fit without its results. The points may be too few for any."""
-    return _dump(_job_document(job))
+    return _dump({**({"name": name} if name else {}), **_job_document(job)})
 
 
 def job_from_text(text: str, name: str) -> Job:
@@ -117,6 +129,8 @@ def _job_document(job: Job) -> dict[str, Any]:
         "precision": asdict(points.precision),
         "points": [dict(zip(keys, row)) for row in rows],
     }
+    if job.origin != Origin():  # it changes no result, so version 1 may pass it over
+        document["origin"] = origin_document(job.origin)
     return _in_oldest_version(document)
 
 
@@ -196,7 +210,7 @@ def _job(document: dict[str, Any]) -> Job:
             checked_array(geotransform, (6,), "source_geotransform").tolist()
         )
     points, geocentric = _points(document), document["kind"] == "geocentric"
-    require(points.dimension == 3 or not geocentric, "kind")
+    require(points.dimension == 3 or not (geocentric and len(points)), "kind")
     require(document["local"] in LOCAL_CHOICES, "local")
     notes, reading = (tuple(map(str, document[key])) for key in ("notes", "reading"))
     return Job(
@@ -206,6 +220,7 @@ def _job(document: dict[str, Any]) -> Job:
         Settings(**settings),
         reading=reading,
         local=document["local"],
+        origin=read_origin(document.get("origin", {}), len(points)),
     )
 
 
@@ -213,6 +228,8 @@ def _points(document: dict[str, Any]) -> ControlPoints:
     def column(key: str) -> list[Any]:
         return [point[key] for point in document["points"]]
 
+    if document["points"] == []:
+        return no_points()
     precision = document["precision"]
     return control_points(
         column("source"),

@@ -11,8 +11,8 @@ from qgis.core import (
 )
 
 from ...core.text import tr
+from ...formats.origins import read_files
 from ...formats.rasters import describe_raster
-from ...formats.readers import read_control_points
 from ...formats.readers.options import ReadOptions
 from ...job.job import Job
 from ..compat import INTEGER_PARAMETER
@@ -87,6 +87,6 @@ class FitFile(FitAlgorithm):
             sheet=run.value("String", "SHEET") or None,
             target_sheet=run.value("String", "TARGET_SHEET") or None,
         )
-        job = read_control_points(path, options, second)
+        job = read_files(path, options, second, raster)
         job = job.with_sigmas(run.number("SOURCE_SIGMA"), run.number("TARGET_SIGMA"))
         return job, [path, *filter(None, (second, raster))]

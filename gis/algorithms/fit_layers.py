@@ -11,8 +11,13 @@ from qgis.core import (
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.job import Job
+from ...job.origin import Origin, SideOrigin, SidePrecision
+from ...job.refresh import read_from
 from ..compat import FIELD_NAMES, POINT_SOURCE
-from ..points.from_layers import Side, SidePrecision, job_from_layers
+from ..points.datasets import dataset_of
+from ..points.from_layers import job_from_layers
+from ..points.origins import side_of
+from ..vector.features import Features
 from .base import Run
 from .fit_base import FitAlgorithm
 
@@ -82,13 +87,18 @@ class FitLayers(FitAlgorithm):
         self.add_switch("USE_Z", tr("Use Z (fit in 3D)"))
 
     def prepare_run(self, run: Run) -> None:
-        self._sides = _side(run, "SOURCE"), _side(run, "TARGET")
+        features = {side: run.features(side) for side in ("SOURCE", "TARGET")}
+        self._origins = [_side(run, side, each) for side, each in features.items()]
+        self._sides = list(map(side_of, self._origins, features.values()))
         self._inputs = run.files_of("SOURCE", "TARGET")
 
     def read_job(self, run: Run) -> tuple[Job, list[Path]]:
         plain = None if run.value("Boolean", "GEOCENTRIC") else 2
         dimension = 3 if run.value("Boolean", "USE_Z") else plain
-        job = job_from_layers(*self._sides, dimension, run.path("COVARIANCE"))
+        (source, target), joint_file = self._origins, run.path("COVARIANCE")
+        job = job_from_layers(self._sides[0], self._sides[1], dimension, joint_file)
+        if source.dataset and target.dataset:
+            job = read_from(job, Origin("layers", source, target, joint_file, dimension))
         if not run.value("String", "SOURCE_ID"):
             run.feedback.pushInfo(
                 tr("No id fields were given: the points are paired by their order.")
@@ -96,7 +106,7 @@ class FitLayers(FitAlgorithm):
         return job, self._inputs
 
 
-def _side(run: Run, side: str) -> Side:
+def _side(run: Run, side: str, features: Features) -> SideOrigin:
     precision = SidePrecision(
         run.number(f"{side}_SIGMA"),
         tuple(run.value(FIELD_NAMES, f"{side}_SIGMA_FIELDS")),
@@ -112,9 +122,12 @@ def _side(run: Run, side: str) -> Side:
                 side=side,
             )
         )
-    return Side(
-        run.features(side),
-        run.value("String", f"{side}_ID"),
-        run.value("String", f"{side}_Z"),
-        precision,
+    layer = run.layer(side)
+    is_part = layer is not None and 0 <= features.count < layer.featureCount()
+    return SideOrigin(
+        None if layer is None else dataset_of(layer),
+        id_field=run.value("String", f"{side}_ID"),
+        z_field=run.value("String", f"{side}_Z"),
+        selection=tuple(feature.id() for feature in features.read()) if is_part else None,
+        precision=precision,
     )

@@ -16,19 +16,10 @@ from ...core.text import tr
 from ...formats.text.matrix import read_matrix
 from ...formats.text.numerals import readings
 from ...job.job import Job
+from ...job.origin import SidePrecision
 from ...job.pairing import PointList, id_text, paired_job
 from ..compat import POINT_FAMILY, plain
 from ..vector.features import Features
-
-
-@dataclass(frozen=True)
-class SidePrecision:
-    """At most one of: a value, fields with their correlations, or a matrix."""
-
-    sigma: float | None = None
-    sigma_fields: tuple[str, ...] = ()  # one for all axes, or one for each
-    correlation_fields: tuple[str, ...] = ()  # xy, xz, yz; "" for none
-    matrix_file: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...gis.compat import POINT_LAYERS
-from ...gis.points.from_layers import Side, SidePrecision, job_from_layers
+from ...gis.points.from_layers import Side, job_from_layers
 from ...gis.points.id_fields import guess_id_fields
 from ...gis.vector.features import Features
 from ...job.job import Job
+from ...job.origin import SidePrecision
 from ..widgets import LayerBox, field_box
 from .page import Page
 from .precision import PrecisionGroup

@@ -11,8 +11,8 @@ from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...gis.points.from_layers import SidePrecision
 from ...job.job import Job
+from ...job.origin import SidePrecision
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text, column, field_box, holder, row
 
 

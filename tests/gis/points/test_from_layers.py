@@ -4,9 +4,10 @@ from layers import layer_of, point_layer
 from scenes import GRID, SQUARE, close, t1
 
 from coordfit.core import CoordfitError
-from coordfit.gis.points.from_layers import Side, SidePrecision, job_from_layers
+from coordfit.gis.points.from_layers import Side, job_from_layers
 from coordfit.gis.points.id_fields import guess_id_fields
 from coordfit.gis.vector.features import Features
+from coordfit.job.origin import SidePrecision
 
 
 def named(ids, field="id:string", name="layer"):
