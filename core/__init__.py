@@ -4,6 +4,7 @@ from .errors import CoordfitError
 from .fitting import fit
 from .local.collocation import collocate
 from .local.transformation import LocalTransformation
+from .matching.points import match
 from .quality.parameters import Parameter
 from .quality.reliability import GlobalTest, PointTests
 from .result import Fit
@@ -19,4 +20,5 @@ __all__ = [
     "PointTests",
     "collocate",
     "fit",
+    "match",
 ]
