@@ -12,7 +12,9 @@ from ezdxf.render import mleader
 from jobs import solved
 from osgeo import ogr
 
+from coordfit.core.points.inputs import control_points
 from coordfit.formats.streams.drawings import transform_drawing
+from coordfit.job.job import Job
 from coordfit.job.route import Route
 
 CUBE = np.indices((2, 2, 2)).reshape(3, -1).T * 100.0
@@ -37,6 +39,13 @@ def route_of(affine):
     sources = CUBE if d == 3 else CUBE[::2]
     mapping = solved(sources[:, :d], affine(sources)[:, :d], "affine").mapping
     return Route(mapping, None, "drawing")
+
+
+def bent_route():
+    """TURN, and waves of 3 units."""
+    grid = np.indices((7, 7)).reshape(2, -1).T * 20.0 - 10
+    targets = TURN(np.pad(grid, [(0, 0), (0, 1)]))[:, :2] + 3 * np.sin(grid[:, ::-1] / 30)
+    return Route(Job(control_points(grid, targets), local="exact").solve().mapping, None, "drawing")
 
 
 def lines_of(geometry):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from ezdxf.entities import factory
+from ezdxf.lldxf.const import DXF12
 from ezdxf.math import Vec3, ellipse_param_span
 
 from .arcs import Arc, Ellipse, as_chain, as_one_arc, moved_outline
@@ -14,7 +15,6 @@ from .planes import Plane, axes_of, move_attributes, note, scale_attributes, vec
 from .tally import Event
 
 _CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
-_R12 = "AC1009"
 
 
 def move_line(entity: Any, motion: Motion) -> None:
@@ -72,7 +72,7 @@ def move_arc(entity: Any, motion: Motion) -> Any:
             dxf.start_angle, dxf.end_angle = moved.angles
         return None
     # An ellipse has no thickness, and R12 no ellipse.
-    if motion.bends or dxf.thickness or entity.doc.dxfversion == _R12:
+    if motion.bends or dxf.thickness or entity.doc.dxfversion == DXF12:
         note(motion, Event.SPLIT, entity)
         return _polyline_for(arc, plane)
     note(motion, Event.ELLIPSE, entity)
@@ -152,7 +152,7 @@ def _polyline_for(arc: Arc, plane: Plane) -> Any:
     entity, is_whole = plane.entity, arc.sweep == 360
     corners, bulges = as_chain(arc, plane)
     rows = np.column_stack([corners, [*bulges, 0]])[: -1 if is_whole else None].tolist()
-    if entity.doc.dxfversion == _R12:
+    if entity.doc.dxfversion == DXF12:
         polyline = _successor(entity, "POLYLINE")
         height = plane.elevation()
         polyline.append_formatted_vertices([((x, y, height), b) for x, y, b in rows], "vb")

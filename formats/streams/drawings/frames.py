@@ -64,7 +64,10 @@ def move_multileader(entity: Any, motion: Motion) -> None:
     lines = [line for leader in context.leaders for line in leader.lines]
     vertices = [motion(line.vertices) for line in lines]
     text, normal = context.mtext, Vec3(content.extrusion if content else (0, 0, 1))
+    # These are drawn times its overall scale, which grows, so they must not grow too.
+    sizes = {name: entity.dxf.get_default(name) for name in ("arrow_head_size", "dogleg_length")}
     entity.transform(affine(even, anchor, motion))
+    entity.dxf.update(sizes)
     for line, points in zip(lines, vertices):
         line.vertices = list(map(vec, points))
     if text and text.extrusion.dot(vec(even @ normal.xyz)) < 0:

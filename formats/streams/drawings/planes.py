@@ -95,6 +95,9 @@ class Plane:
         if self.new is not self.old:
             dxf.extrusion = vec(self.new[2])
         if dxf.hasattr("thickness"):
+            lean = float(np.hypot(*self.linear[:2, 2]) * abs(dxf.thickness))
+            if lean > self.motion.tolerance:
+                note(self.motion, Event.UPRIGHT, self.entity, lean)
             dxf.thickness *= float(self.linear[2, 2])
 
 

@@ -40,7 +40,7 @@ class StoredDrawing:
             self.document, self.notices = _opened(path)
         if complaints:
             text = tr(
-                "The file has flaws ({count}), so check that nothing is missing. The first: {flaw}",
+                "Damaged parts of the file were skipped ({count}). The first: {flaw}",
                 count=len(complaints),
                 flaw=complaints[0],
             )
@@ -65,6 +65,8 @@ def damage_refused(path: Path) -> Iterator[None]:
     """ezdxf has errors of its own, but a damaged file also makes it raise most built-in ones."""
     try:
         yield
+    except CoordfitError:
+        raise
     except DAMAGE as error:
         raise _refusal(path, error) from error
 
@@ -113,8 +115,9 @@ class _Complaints(logging.Handler):
         self.texts: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.texts.append(record.getMessage())
+        text = record.getMessage()
+        if record.thread == self._thread and "ignor" in text.lower():
+            self.texts.append(text)
 
 
 @contextmanager

@@ -24,9 +24,19 @@ class Event(Enum):
     MIRRORED = auto()
     DIMENSION = auto()
     TILTED = auto()
+    FRAME = auto()
+    UPRIGHT = auto()
 
 
-_LOSSES = (Event.WRAPPED, Event.LEFT_OUT, Event.FLATTENED, Event.UNSHEARED, Event.MIRRORED)
+_LOSSES = (
+    Event.WRAPPED,
+    Event.LEFT_OUT,
+    Event.FLATTENED,
+    Event.UNSHEARED,
+    Event.MIRRORED,
+    Event.FRAME,
+    Event.UPRIGHT,
+)
 
 
 class Tally:
@@ -105,5 +115,13 @@ def _wording(event: Event) -> str:
         Event.TILTED: tr(
             "Programs disagree on dimensions that do not lie level. Each of these is now inside a "
             "block named COORDFIT_…, and shows the number that it showed before: {names}."
+        ),
+        Event.FRAME: tr(
+            "The frames around {names} are no longer polylines but a setting of the text, which "
+            "QGIS and old CAD programs do not draw."
+        ),
+        Event.UPRIGHT: tr(
+            "The fit makes the thickness of {names} lean, which DXF cannot show. Their tops lie "
+            "up to {size} from where the fit takes them."
         ),
     }[event]

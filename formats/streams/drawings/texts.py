@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from ezdxf.lldxf.const import DXF2018, MTEXT_TEXT_FRAME
 from ezdxf.math import Vec3
 from ezdxf.tools.text import scale_mtext_inline_commands
 
@@ -75,6 +76,8 @@ def move_mtext(entity: Any, motion: Motion) -> None:
     scale_attributes(dxf, scale, "width", "defined_height", "rect_width", "rect_height")
     if abs(scale - 1) > 1e-9:
         entity.text = scale_mtext_inline_commands(entity.text, scale)
+    if dxf.get("bg_fill", 0) & MTEXT_TEXT_FRAME and entity.doc.dxfversion < DXF2018:
+        note(motion, Event.FRAME, entity)
     if entity.has_columns:
         _move_columns(entity.columns, scale, motion)
     plane.settle()

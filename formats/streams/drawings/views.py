@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from ezdxf.lldxf.const import DXF2018
 from ezdxf.math import BoundingBox, Vec2, Vec3
 
 from ....core.errors import CoordfitError
@@ -15,7 +16,6 @@ from .planes import vec
 
 _UNITS = {"m": 6, "ft": 2, "ftUS": 21}  # as $INSUNITS has them
 _SIZES = ("$LTSCALE", "$TEXTSIZE", "$PDSIZE")
-_R2018 = "AC1032"
 
 
 def update_header(document: Any, motion: Motion, box: BoundingBox) -> None:
@@ -27,7 +27,7 @@ def update_header(document: Any, motion: Motion, box: BoundingBox) -> None:
             header[name] = size * scale
     if motion.crs:
         code = _UNITS.get(unit_symbol(motion.crs), 0)
-        is_too_new = code == _UNITS["ftUS"] and document.dxfversion < _R2018
+        is_too_new = code == _UNITS["ftUS"] and document.dxfversion < DXF2018
         header["$INSUNITS"] = _UNITS["ft"] if is_too_new else code
     elif abs(scale - 1) > 0.02:
         header["$INSUNITS"] = 0
