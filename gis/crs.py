@@ -25,18 +25,21 @@ from ..job.crs import proj
 from ..job.crs.gdal_calls import gdal_refusals
 from ..job.crs.heights import plan_crs
 from ..job.crs.properties import horizontal
-from ..job.crs.references import gdal_crs_text
+from ..job.crs.references import gdal_crs_text, is_placeholder
 from ..job.mapping import Mapping
 from .compat import WKT2, plain, whole_crs
 
+# QGIS takes an unknown datum for any that has the same ellipsoid, unless its name starts otherwise.
+_DATUM, _MARKED_DATUM = 'DATUM["', 'DATUM["As given: '
+
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
-    if not crs.isValid():
+    if not crs.isValid() or is_placeholder(crs.toWkt(WKT2)):
         return None
     # A USER code means nothing on another machine.
     code = crs.authid()
     text = code if code and not code.startswith("USER") else crs.toWkt(WKT2)
-    return proj.with_epoch(text, crs.coordinateEpoch())
+    return proj.with_epoch(text.replace(_MARKED_DATUM, _DATUM), crs.coordinateEpoch())
 
 
 def layer_crs(layer: QgsMapLayer) -> str | None:
@@ -60,9 +63,7 @@ def qgis_crs(text: str | None) -> QgsCoordinateReferenceSystem:
         return QgsCoordinateReferenceSystem()
     crs = _as_qgis_reads(text)
     if crs.authid() and _is_unnamed(text) and not proj.are_same(plan_crs(text), str(crs_text(crs))):
-        # QGIS takes an unknown datum for any that has the same ellipsoid.
-        crs = QgsCoordinateReferenceSystem()
-        crs.createFromProj(proj.as_proj_string(text), False)
+        crs = QgsCoordinateReferenceSystem.fromWkt(proj.as_wkt(text).replace(_DATUM, _MARKED_DATUM))
     if epoch := proj.epoch_of(text):
         crs.setCoordinateEpoch(epoch)
     return crs

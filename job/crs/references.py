@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 import importlib
+import re
 from typing import Any
 
 from . import proj
+
+
+def is_placeholder(wkt: str) -> bool:
+    """A GeoPackage without a CRS names one all the same."""
+    return (
+        re.match(r'\w+\["Undefined (geographic |Cartesian )?SRS"', wkt, re.IGNORECASE) is not None
+    )
 
 
 def gdal_crs_text(reference: Any) -> str | None:
@@ -13,6 +21,8 @@ def gdal_crs_text(reference: Any) -> str | None:
         return None
     authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
     text = str(reference.ExportToWkt(["FORMAT=WKT2_2019", "MULTILINE=NO"]))
+    if is_placeholder(text):
+        return None
     # GDAL gives a CRS with a datum shift of its own the code of the one without.
     if authority and code and not text.startswith("BOUNDCRS"):
         text = f"{authority}:{code}"
