@@ -86,7 +86,8 @@ def _suits_package(origin: Origin, features: TransformedFeatures) -> bool:
 def _suits_shapefile(origin: Origin, _features: TransformedFeatures) -> bool:
     """Its table is copied byte for byte, so that must read as it does in QGIS, row for row."""
     _dataset, table = origin.open()
-    declared = table.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE") or "UTF-8"
+    stated = table.GetMetadata("SHAPEFILE")
+    declared = stated.get("ENCODING_FROM_CPG") or stated.get("ENCODING_FROM_LDID") or "UTF-8"
     spellings = {name.upper().replace("WINDOWS-", "CP") for name in (declared, origin.encoding)}
     attributes = origin.path.with_suffix(".dbf")
     if len(spellings - {"SYSTEM"}) > 1 or origin.path.suffix != ".shp" or not attributes.exists():

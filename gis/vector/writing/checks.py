@@ -85,7 +85,7 @@ def _feature_losses(
     places = {each: schema.GetFieldIndex(each.stored_name) for each in columns}
     for feature in table:
         values = [_value(feature, index) for index in places.values()]
-        found.add(feature.GetGeometryRef(), values)
+        found.add(feature.geometry(), values)
     rows, count = np.ones_like(given.has_geometry), len(found.has_geometry)
     if count < len(rows):
         rows = given.has_geometry

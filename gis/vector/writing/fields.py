@@ -80,12 +80,19 @@ def _create(table: Any, field: QgsField, known_types: list[str], index: int) -> 
     if field.length() > 0 and subtype == ogr.OFSTNone:
         _set_width(definition, field)
     if index < 0:
-        count = table.GetLayerDefn().GetFieldCount()
-        with suppress(CoordfitError), gdal_refusals(""):  # the format takes no such field
-            table.CreateField(definition)
-        index = count if table.GetLayerDefn().GetFieldCount() > count else -1
+        index = _appended(table, definition)
+    if index < 0:
+        index, as_text = _appended(table, ogr.FieldDefn(name, ogr.OFTString)), True
     stored_name = table.GetLayerDefn().GetFieldDefn(index).GetName() if index >= 0 else ""
     return Column(name, kind, index, stored_name, as_text)
+
+
+def _appended(table: Any, definition: Any) -> int:
+    """Its place, or -1 if the format takes no such field."""
+    count = table.GetLayerDefn().GetFieldCount()
+    with suppress(CoordfitError), gdal_refusals(""):
+        table.CreateField(definition)
+    return count if table.GetLayerDefn().GetFieldCount() > count else -1
 
 
 def _set_width(definition: Any, field: QgsField) -> None:

@@ -28,13 +28,14 @@ class Inventory:
         self._columns = columns
         self._geometries, self._values = array("d"), array("d")
 
-    def add(self, geometry: Any, values: Sequence[Any]) -> None:
-        """One of GDAL's geometries, and a value for each column."""
+    def add(self, geometry: Any, values: Sequence[Any], as_written: Any = None) -> None:
+        """One of GDAL's geometries, which may be written densified, and a value for each column."""
         if geometry is None or geometry.IsEmpty():
             self._geometries.extend(_NO_GEOMETRY)
         else:
             kind = geometry.Is3D(), geometry.IsMeasured(), geometry.HasCurveGeometry(True)
-            self._geometries.extend((1, *map(bool, kind), *geometry.GetEnvelope3D()))
+            box = (as_written or geometry).GetEnvelope3D()
+            self._geometries.extend((1, *map(bool, kind), *box))
         self._values.extend(_mark(v, column.kind) for v, column in zip(values, self._columns))
 
     @property
@@ -80,7 +81,7 @@ class Inventory:
     def rounding(self, found: Inventory, rows: np.ndarray) -> str:
         """How far the features' bounds are from where they should be, if that is at all."""
         given, read = self.geometries[rows], found.geometries
-        alike = (given[:, [_SHAPED, _ARCS]] == read[:, [_SHAPED, _ARCS]]).all(axis=1)
+        alike = given[:, _SHAPED] == read[:, _SHAPED]
         gaps = np.abs(given[:, _BOX] - read[:, _BOX])
         gaps[(given[:, _Z] * read[:, _Z]) == 0, 4:] = 0
         gaps = np.nan_to_num(gaps[alike])

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from osgeo import gdal, ogr
+from osgeo import gdal, ogr, osr
 from qgis.core import QgsFeature, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
 from ....core.errors import CoordfitError
@@ -22,6 +22,7 @@ from .checks import losses_in
 from .fields import Column, create_columns, stored_value
 from .inventory import Inventory
 
+_NO_CRS = 'LOCAL_CS["Undefined Cartesian SRS"]'  # a GeoPackage's default would mean degrees
 _OPTIONS = {
     "CSV": ["GEOMETRY=AS_WKT"],
     "ESRI Shapefile": ["ENCODING=UTF-8"],
@@ -60,7 +61,9 @@ class TableWriter:
         self._driver = driver_for(path)
         self._failure = tr("Cannot write {path}.", path=path)
         self._is_geopackage = self._driver.ShortName == "GPKG"
+        self._is_dxf = self._driver.ShortName == "DXF"
         self._type = self._geometry_type()
+        self._holds_multi_points = ogr.GT_Flatten(self._type) == ogr.wkbMultiPoint
         self.columns: list[Column] = []
 
     def write(self) -> list[str]:
@@ -116,31 +119,41 @@ class TableWriter:
 
     def _table(self, dataset: Any) -> Any:
         names, options = self._features.fields.names(), _OPTIONS.get(self._driver.ShortName, [])
+        reference = gdal_reference(self._features.stored_crs)
         if self._is_geopackage:
+            reference = reference or osr.SpatialReference(_NO_CRS)
             key = "fid" if self._features.has_usable_fids else free_name("fid", names)
             options = [f"FID={key}", f"GEOMETRY_NAME={free_name('geom', names)}"]
-        reference = gdal_reference(self._features.stored_crs)
         return dataset.CreateLayer(self._name, reference, self._type, options)
 
     def _add(self, table: Any, batch: list[QgsFeature], inventory: Inventory | None) -> None:
         schema, keeps_arcs = table.GetLayerDefn(), table.TestCapability(ogr.OLCCurveGeometries)
-        is_multi = self._type and ogr.GT_Flatten(self._type) == ogr.wkbMultiPoint
         for feature in batch:
             row, values = ogr.Feature(schema), list(map(stored_value, feature.attributes()))
             _fill(row, self.columns, values)
             wkb = bytes(feature.geometry().asWkb()) if feature.hasGeometry() else None
             geometry = ogr.CreateGeometryFromWkb(wkb) if wkb else None
+            fitting = geometry and self._fitting(geometry, keeps_arcs)
             if inventory is not None:
-                inventory.add(geometry, values)
-            if geometry is not None and not keeps_arcs:
-                geometry = geometry.GetLinearGeometry()
-            if geometry is not None and (self._is_geopackage or not geometry.IsEmpty()):
-                row.SetGeometryDirectly(ogr.ForceToMultiPoint(geometry) if is_multi else geometry)
+                inventory.add(geometry, values, fitting)
+            if fitting and (self._is_geopackage or not fitting.IsEmpty()):
+                row.SetGeometryDirectly(fitting)
             if inventory is None or row.GetGeometryRef() is not None:
                 table.CreateFeature(row)
             else:  # some formats refuse a feature without geometry, which the check then counts
                 with suppress(CoordfitError), gdal_refusals(""):
                     table.CreateFeature(row)
+
+    def _fitting(self, geometry: Any, keeps_arcs: bool) -> Any:
+        """In a form that the table takes."""
+        if not keeps_arcs and geometry.HasCurveGeometry():
+            return geometry.GetLinearGeometry()
+        if self._is_dxf and geometry.GetGeometryName() == "MULTIPOINT":
+            collection = ogr.Geometry(ogr.wkbGeometryCollection)
+            for index in range(geometry.GetGeometryCount()):
+                collection.AddGeometry(geometry.GetGeometryRef(index))
+            return collection
+        return ogr.ForceToMultiPoint(geometry) if self._holds_multi_points else geometry
 
 
 def _fill(row: Any, columns: list[Column], values: list[Any]) -> None:
