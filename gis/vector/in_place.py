@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -26,13 +26,22 @@ from .layers import set_style
 from .snapshot import snapshot
 from .transform import TransformedFeatures, VectorOptions
 
+_UNSEEN = 1e-9  # even in degrees
+
 
 class _Change(UndoCommand):
     """One that QGIS's edit buffer does not keep, but that is undone and discarded with it."""
 
+    # A command's Python half lives only as long as its stack's does.
+    _stacks: ClassVar[dict[str, Any]] = {}
+
     def __init__(self, put: Callable[[Any], object], old: Any, new: Any) -> None:
         super().__init__()
         self._put, self._old, self._new = put, old, new
+
+    def make(self, layer: QgsVectorLayer) -> None:
+        self._stacks[layer.id()] = layer.undoStack()
+        self._stacks[layer.id()].push(self)
 
     def redo(self) -> None:
         self._put(self._new)
@@ -79,9 +88,9 @@ class Edit:
             )
         if moved.followers.restyled and self._is_all:
             styles = moved.input.attachments.style, moved.followers.style
-            layer.undoStack().push(_Change(lambda style: set_style(layer, style, True), *styles))
+            _Change(lambda style: set_style(layer, style, True), *styles).make(layer)
         if self._changes_crs:
-            layer.undoStack().push(_Change(layer.setCrs, layer.crs(), moved.crs))
+            _Change(layer.setCrs, layer.crs(), moved.crs).make(layer)
         layer.endEditCommand()
         layer.updateExtents()
         layer.triggerRepaint()
@@ -101,7 +110,7 @@ class Edit:
             )
             texts.append(text)
         if self._rounded:
-            text = tr("These fields hold whole numbers, so their new values were rounded: {names}.")
+            text = tr("New values were rounded to the decimals that these fields hold: {names}.")
             texts.append(Loss(text.format(names=listing(sorted(self._rounded)))))
         if self._layer.subsetString():
             texts.append(Loss(tr("The features that its filter hides have not moved.")))
@@ -122,9 +131,10 @@ class Edit:
         layer, index, value = self._layer, self._layer.fields().indexOf(name), plain(feature[name])
         if value is None:
             return True
-        if is_whole_number(layer.fields()[index]):
-            self._rounded |= {name} if abs(value - round(value)) > 1e-9 else set()
-            value = round(value)
+        field = layer.fields()[index]
+        if is_whole_number(field) or (field.isNumeric() and field.precision() > 0):
+            exact, value = value, round(value, field.precision() or None)
+            self._rounded |= {name} if abs(value - exact) > _UNSEEN else set()
 
         def put(new: Any) -> bool:
             return bool(layer.changeAttributeValue(feature.id(), index, new))
@@ -132,5 +142,5 @@ class Edit:
         if layer.fields().fieldOrigin(index) != JOINED_FIELD:
             return put(value)
         # Such as the place of a moved label, which is kept in a layer of its own.
-        layer.undoStack().push(_Change(put, layer.getFeature(feature.id())[index], value))
+        _Change(put, layer.getFeature(feature.id())[index], value).make(layer)
         return True
