@@ -1,5 +1,6 @@
 """The mathematics, with NumPy and SciPy only. The names below are the public library."""
 
+from .curved.transformation import CurvedTransformation
 from .errors import CoordfitError
 from .fitting import fit
 from .local.collocation import collocate
@@ -13,6 +14,7 @@ from .transformation import AffineTransformation
 __all__ = [
     "AffineTransformation",
     "CoordfitError",
+    "CurvedTransformation",
     "Fit",
     "GlobalTest",
     "LocalTransformation",

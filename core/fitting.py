@@ -38,7 +38,9 @@ def fit(
     ----------
     source, target : (n, d) array-likes
         The same points in both systems; d is 2 or 3.
-    model : {"affine", "orthogonal", "orthogonal-rows", "similarity", "rigid", "auto"}
+    model : str
+        "affine", "orthogonal", "orthogonal-rows", "similarity" or "rigid". In 2D also "projective",
+        "polynomial-2" or "polynomial-3", whose `transformation` is a `CurvedTransformation`.
         "auto" takes the simplest that the points support; `Fit.model` names it.
     source_sigma, target_sigma : number or array-like, optional
         Standard deviations: a number, (n,), or anything that broadcasts to (n, d).

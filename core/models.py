@@ -1,4 +1,4 @@
-"""The models. Each is nothing but a set of constraints on the matrix M."""
+"""The models: a set of constraints on the matrix M, or else a curved form."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from itertools import combinations
 
 import numpy as np
 
+from .curved.forms import FORMS, Form
 from .text import tr
 
 # Processing numbers the models in this order: append only.
-MODELS = ("affine", "orthogonal", "similarity", "rigid", "orthogonal-rows", "auto")
+MODELS = ("affine", "orthogonal", "similarity", "rigid", "orthogonal-rows", "auto", *FORMS)
 SIMPLEST_FIRST = ("rigid", "similarity", "orthogonal", "orthogonal-rows", "affine")
+CURVED_MODELS = tuple(FORMS)  # in 2D only; also the simplest first
 ROTATIONS = ("free", "none", "vertical")
 
 
@@ -25,6 +27,9 @@ def model_title(name: str) -> str:
         "orthogonal": tr("Orthogonal"),
         "orthogonal-rows": tr("Orthogonal, target axes"),
         "affine": tr("Affine"),
+        "projective": tr("Projective"),
+        "polynomial-2": tr("Polynomial 2"),
+        "polynomial-3": tr("Polynomial 3"),
     }[name]
 
 
@@ -36,6 +41,9 @@ def model_summary(name: str) -> str:
         "orthogonal": tr("Shift, turn and a scale along each source axis, as for shrunk paper."),
         "orthogonal-rows": tr("Shift, turn and a scale along each target axis."),
         "affine": tr("Keeps parallel lines: shift, turn, a scale per axis and shear."),
+        "projective": tr("Keeps straight lines: for a flat map photographed at a slant."),
+        "polynomial-2": tr("Bends the whole sheet once. Trust it only among the points."),
+        "polynomial-3": tr("Bends the whole sheet twice. It needs many points, out to the edges."),
     }[name]
 
 
@@ -64,6 +72,15 @@ class Model:
     rotation: str = "free"
 
     @property
+    def form(self) -> Form | None:
+        """Of a curved model."""
+        return FORMS.get(self.name)
+
+    @property
+    def has_shear(self) -> bool:
+        return self.name == "affine" or self.form is not None
+
+    @property
     def conformal(self) -> bool:
         """Whether it has one scale and no shear."""
         return self.name == "similarity" or (self.scale is not None and self.name != "affine")
@@ -83,10 +100,10 @@ class Model:
     def constraints(self) -> Constraints:
         """Eq. 9 to 15, and the known values. They may depend on each other."""
         d = self.dimension
-        u = d * d + d
+        u = self.form.size if self.form else d * d + d
         no_square, no_line = np.zeros((u, u)), np.zeros(u)
         rows = [(no_square, np.eye(u)[entry], 0.0) for entry in np.flatnonzero(self.zero_entries)]
-        if self.name != "affine":
+        if not self.has_shear:
             rows += [(self._gram(a, b), no_line, 0.0) for a, b in combinations(range(d), 2)]
         if self.scale is not None:
             rows += [(self._gram(a, a), no_line, -(self.scale**2)) for a in range(d)]
@@ -101,6 +118,8 @@ class Model:
     @cached_property
     def unknowns(self) -> int:
         """How many parameters the constraints leave free."""
+        if self.form:
+            return self.form.size
         d = self.dimension
         jacobian = self.constraints.jacobian(np.append(np.eye(d) * (self.scale or 1), np.zeros(d)))
         if not len(jacobian):

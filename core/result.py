@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -11,14 +11,17 @@ from typing import Any
 import numpy as np
 
 from .arrays import as_positions, read_only
+from .curved.limits import limit_warnings
+from .curved.transformation import CurvedTransformation, GlobalTransformation
 from .distributions import level_per_test
 from .errors import CoordfitError
+from .models import CURVED_MODELS
 from .points.inputs import ControlPoints, Settings
 from .quality import likeness, reliability
 from .quality.parameters import Parameter, describe
 from .quality.refits import Refit, with_refits
 from .quality.reliability import GlobalTest, PointTests
-from .quality.uncertainty import Uncertainty
+from .quality.uncertainty import CurvedUncertainty, Uncertainty
 from .solver.adjustment import Adjustment, adjust
 from .solver.geometry import repeat_warnings
 from .text import tr
@@ -51,10 +54,34 @@ class Fit:
         return self.settings.model
 
     @cached_property
-    def transformation(self) -> AffineTransformation:
+    def transformation(self) -> GlobalTransformation:
         source, target = self.adjustment.frames
-        matrix, shift = split_parameters(self.adjustment.solution.state.parameters * self._units)
-        return AffineTransformation(matrix, target.origin - matrix @ source.origin + shift)
+        parameters = self.adjustment.solution.state.parameters * self._units
+        matrix, shift = split_parameters(parameters, self.points.dimension)
+        if not self.is_curved:
+            return AffineTransformation(matrix, target.origin - matrix @ source.origin + shift)
+        shift += target.origin  # in place, in `parameters`
+        return CurvedTransformation(self.model, source.origin, source.unit, parameters)
+
+    @property
+    def is_curved(self) -> bool:
+        return self.model in CURVED_MODELS
+
+    @property
+    def tangent(self) -> AffineTransformation:
+        """The transformation at the centre of the used points. Elsewhere a curved one differs."""
+        if isinstance(self.transformation, AffineTransformation):
+            return self.transformation
+        centre = self.transformation.origin
+        matrix = self.transformation.jacobians(centre)
+        return AffineTransformation(matrix, self.transformation(centre) - matrix @ centre)
+
+    @property
+    def slopes(self) -> np.ndarray:
+        """At the points, as a `Covariance` takes them: (d, d), or (d, d, n) if they differ."""
+        if isinstance(self.transformation, AffineTransformation):
+            return self.transformation.matrix
+        return self.transformation.jacobians(self.points.source).transpose(1, 2, 0)
 
     @property
     def mirrored(self) -> bool:
@@ -91,6 +118,8 @@ class Fit:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         warnings = [*self.adjustment.warnings, *repeat_warnings(self.points, self.used)]
+        if isinstance(self.transformation, CurvedTransformation):
+            warnings += limit_warnings(self.transformation, self.points.source[self.used])
         if self.rejected.any():
             warnings.append(
                 tr("Rejected as gross errors: {points}.", points=self.points.name(self.rejected))
@@ -106,7 +135,7 @@ class Fit:
 
     @cached_property
     def cofactor(self) -> np.ndarray:
-        """Qξ, (u, u), for ξ = M by rows, then t."""
+        """Qξ, (u, u), for ξ = M by rows, then t; or for a curved model's coefficients."""
         return read_only(self._cofactor_root @ self._cofactor_root.T)
 
     @property
@@ -126,7 +155,7 @@ class Fit:
 
     @cached_property
     def residuals(self) -> np.ndarray:
-        """M·source + t - target of every point, (n, d)."""
+        """transformation(source) - target of every point, (n, d)."""
         parameters = self.adjustment.solution.state.parameters
         misclosure = self.adjustment.observations.misclosure(parameters)
         return read_only(misclosure.T * -self.adjustment.frames[1].unit)
@@ -171,8 +200,9 @@ class Fit:
     @cached_property
     def held(self) -> np.ndarray:
         """(n,) booleans: used points that are exact on both sides, along one axis at least."""
-        blocks = self.adjustment.observations.covariance.per_point()
-        ranks = blocks.weights(self.adjustment.solution.matrix, len(self.points)).ranks
+        observations = self.adjustment.observations
+        slopes = observations.slopes(self.adjustment.solution.state.parameters)
+        ranks = observations.covariance.per_point().weights(slopes, len(self.points)).ranks
         return read_only(self.used & (ranks < self.points.dimension))
 
     @property
@@ -201,7 +231,7 @@ class Fit:
         if self.sigma0 is None:
             return None
         centred = self._centred_cofactor
-        return Uncertainty(centred.origin, self.sigma0 * centred.root, self.redundancy)
+        return replace(centred, root=self.sigma0 * centred.root)
 
     def covariance_at(self, points: Any, source_covariance: Any = None) -> np.ndarray:
         """The covariance of transformed points.
@@ -221,14 +251,16 @@ class Fit:
             raise CoordfitError(
                 tr("Without redundancy the precision is not determinable. Add a control point.")
             )
-        d, matrix = self.points.dimension, self.transformation.matrix
-        covariance = self.uncertainty.at(as_positions(points, d))
+        d = self.points.dimension
+        positions = as_positions(points, d)
+        covariance = self.uncertainty.at(positions)
         if source_covariance is None:
             return covariance
         own = as_positions(source_covariance, d)
         if own.shape not in ((d, d), covariance.shape):
             raise CoordfitError(tr("source_covariance must have the shape (d, d) or (m, d, d)."))
-        return covariance + matrix @ own @ matrix.T
+        jacobians = self.transformation.jacobians(positions)
+        return covariance + jacobians @ own @ jacobians.swapaxes(-1, -2)
 
     def _refit_without(self, row: int) -> Refit | None:
         try:
@@ -249,16 +281,22 @@ class Fit:
     def _units(self) -> np.ndarray:
         """Of ξ in the frames."""
         d, (source, target) = self.points.dimension, self.adjustment.frames
+        if form := self.settings.model_in(d).form:
+            return form.units(target.unit)
         return np.repeat([target.unit / source.unit, target.unit], [d * d, d])
 
     @property
     def _centred_cofactor(self) -> Uncertainty:
         root = self._units[:, None] * self.adjustment.solution.cofactor_root
-        return Uncertainty(self.adjustment.frames[0].origin, root, self.redundancy)
+        origin = self.adjustment.frames[0].origin
+        if isinstance(self.transformation, CurvedTransformation):
+            return CurvedUncertainty(origin, root, self.redundancy, self.transformation)
+        return Uncertainty(origin, root, self.redundancy)
 
     @cached_property
     def _cofactor_root(self) -> np.ndarray:
-        return self._centred_cofactor.about(np.zeros(self.points.dimension)).root
+        centred = self._centred_cofactor
+        return (centred if self.is_curved else centred.about(np.zeros(self.points.dimension))).root
 
     @cached_property
     def _description(self) -> tuple[dict[str, Parameter], np.ndarray]:

@@ -14,7 +14,7 @@ from .text import tr
 
 @dataclass(frozen=True, eq=False)
 class AffineTransformation:
-    """``target = matrix @ source + translation``, in 2D or 3D. Every model gives one.
+    """``target = matrix @ source + translation``, in 2D or 3D.
 
     Attributes
     ----------
@@ -46,6 +46,11 @@ class AffineTransformation:
         rows = [sum(map(np.multiply, row, coordinates)) for row in self.matrix]
         return np.stack(rows, axis=-1) + self.translation
 
+    def jacobians(self, points: Any) -> np.ndarray:
+        """The derivatives of the image by the point, (m, d, d): the matrix, everywhere."""
+        shape = as_positions(points, self.dimension).shape
+        return np.broadcast_to(self.matrix, (*shape, self.dimension))
+
     def inverse(self) -> AffineTransformation:
         """The transformation from target to source."""
         if np.linalg.matrix_rank(self.matrix) < self.dimension:
@@ -54,10 +59,10 @@ class AffineTransformation:
         return AffineTransformation(matrix, -matrix @ self.translation)
 
 
-def split_parameters(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """ξ, shape (..., u), as M and t."""
-    d = {6: 2, 12: 3}[parameters.shape[-1]]
-    return parameters[..., :-d].reshape(*parameters.shape[:-1], d, d), parameters[..., -d:]
+def split_parameters(parameters: np.ndarray, d: int) -> tuple[np.ndarray, np.ndarray]:
+    """M and t, with which ξ, shape (..., u), begins."""
+    matrix = parameters[..., : d * d].reshape(*parameters.shape[:-1], d, d)
+    return matrix, parameters[..., d * d : d * d + d]
 
 
 def design(source: np.ndarray, unit: np.ndarray | float = 1.0) -> np.ndarray:

@@ -94,9 +94,7 @@ def _require_suitable(result: Fit) -> None:
 
 def _noise(result: Fit, rows: np.ndarray) -> np.ndarray:
     """Each residual's stated variance, over that of the median point."""
-    blocks = (
-        result.points.covariance().per_point().misclosure_variance(result.transformation.matrix)
-    )
+    blocks = result.points.covariance().per_point().misclosure_variance(result.slopes)
     variances = np.broadcast_to(np.trace(blocks), len(result.points))[rows]
     typical = np.median(variances[variances > 0]) if variances.any() else 1.0
     return np.maximum(variances / typical, _LEAST_NOISE)
@@ -125,7 +123,7 @@ def _smooth_part(
 
 def _is_tilted(result: Fit, sites: Sites, gaps: np.ndarray) -> bool:
     """Whether the residuals hold a scale or a shear that the model could not follow (F test)."""
-    extra = 6 - result.settings.model_in(2).unknowns
+    extra = max(6 - result.settings.model_in(2).unknowns, 0)
     weights, spare = sites.noise[:, None] ** -0.5, 2 * len(gaps) - 6
     basis = np.linalg.qr(sites.plane(sites.positions) * weights)[0]
     explained = basis @ (basis.T @ (gaps * weights))

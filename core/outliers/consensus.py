@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..curved.forms import Form
 from ..distributions import chi2_quantile
 from ..models import Model
 from ..solver.observations import Observations
@@ -20,6 +21,8 @@ _COVERAGE_POWER = 1.5
 
 
 def subset_size(model: Model) -> int:
+    if model.form:
+        return model.fewest_points
     return model.dimension if model.conformal else model.dimension + 1
 
 
@@ -57,6 +60,8 @@ def _squared_residuals(
     observations: Observations, model: Model, handedness: int, weights: np.ndarray
 ) -> np.ndarray:
     """Of all n points under the closed-form fit for each row of `weights`, (k, n)."""
+    if model.form:
+        return _curved_squares(observations, model.form, weights)
     moments = Moments.of(observations, weights)
     if model.conformal:
         scale = model.scale or moments.scale[:, None, None]
@@ -65,6 +70,19 @@ def _squared_residuals(
         matrices = moments.affine()
     mapped = matrices @ observations.source + moments.translation(matrices)[..., None]
     return ((mapped - observations.target) ** 2).sum(axis=1)
+
+
+def _curved_squares(observations: Observations, form: Form, weights: np.ndarray) -> np.ndarray:
+    # In units of the typical point's distance, so that the powers stay near 1.
+    sides = observations.source, observations.target
+    units = [np.median(np.linalg.norm(side, axis=0)) or 1.0 for side in sides]
+    source, target = sides[0] / units[0], sides[1] / units[1]
+    with np.errstate(all="ignore"):
+        mapped = np.array(
+            [form.values(each, source) for each in form.estimate(source, target, weights)]
+        )
+        squares = ((mapped - target) ** 2).sum(axis=1) * units[1] ** 2
+    return np.fmin(squares, 1e200)
 
 
 def _independence(source: np.ndarray) -> np.ndarray:

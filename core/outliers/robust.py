@@ -76,9 +76,7 @@ def _m_estimate(
             inflated.source.transpose(2, 0, 1), inflated.target.transpose(2, 0, 1)
         )
         fit = Fit.of(replace(subset, precision=precision), settings, weights > 0)
-        whitened = blocks.weights(fit.transformation.matrix, len(sample)).whiten(
-            fit.residuals.T[None]
-        )
+        whitened = blocks.weights(fit.slopes, len(sample)).whiten(fit.residuals.T[None])
         squares = (whitened[0] ** 2).sum(axis=0)
         # The scale comes from the points that still count, so the errors do not inflate it.
         variance = np.median(squares[weights > 0]) / chi2_quantile(0.5, d)

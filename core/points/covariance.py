@@ -1,6 +1,7 @@
 """Ways to hold Q, the covariance of all coordinates, behind one interface.
 
-Arrays put the point last, (..., d, n), so that NumPy works along long rows.
+Arrays put the point last, (..., d, n), so that NumPy works along long rows. A `matrix` is the
+model's slope: (d, d), or (d, d, n) where it differs from point to point.
 """
 
 from __future__ import annotations
@@ -61,6 +62,9 @@ class BlockCovariance:
         return self
 
     def misclosure_variance(self, matrix: np.ndarray) -> np.ndarray:
+        if matrix.ndim == 3:
+            halfway = np.einsum("ij...,jk...->ik...", matrix, self.source)
+            return np.einsum("ikn,lkn->iln", halfway, matrix) + self.target
         d = len(matrix)
         carried = np.kron(matrix, matrix) @ self.source.reshape(d * d, -1)
         return carried.reshape(d, d, -1) + self.target
@@ -75,7 +79,8 @@ class BlockCovariance:
     def given_others(
         self, matrix: np.ndarray, used: np.ndarray, columns: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        variance = self.select(~used).misclosure_variance(matrix)
+        own = matrix if matrix.ndim == 2 else matrix[..., ~used]
+        variance = self.select(~used).misclosure_variance(own)
         return columns[..., ~used], variance.transpose(2, 0, 1)
 
 
@@ -117,7 +122,13 @@ class FullCovariance:
         return columns[..., ~used] - unstack(explained, d), blocks
 
     def _misclosure_variance(self, matrix: np.ndarray) -> np.ndarray:
-        right = self.matrix[:, :, :, 1] - self.matrix[:, :, :, 0] @ matrix.T
-        n, d = right.shape[1:3]
+        n, d = self.matrix.shape[1:3]
+        by_source = self.matrix[:, :, :, 0]
+        if matrix.ndim == 2:
+            carried = by_source @ matrix.T
+        else:
+            carried = np.einsum("smknj,ijn->smkni", by_source, matrix)
+            matrix = matrix.transpose(2, 0, 1)
+        right = self.matrix[:, :, :, 1] - carried
         right = right.reshape(2, n, d, n * d)
         return (right[1] - matrix @ right[0]).reshape(n * d, n * d)

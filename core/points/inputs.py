@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import as_numbers, indices, read_only
 from ..errors import CoordfitError
-from ..models import MODELS, ROTATIONS, Model
+from ..models import CURVED_MODELS, MODELS, ROTATIONS, Model
 from ..text import listing, name_points, tr
 from .covariance import Covariance
 from .precision import Precision, joint_covariance, side_covariance
@@ -134,6 +134,14 @@ class Settings:
         ):
             raise CoordfitError(
                 tr("A known scale must be a positive number: target units per source unit.")
+            )
+        if self.model in CURVED_MODELS and (self.scale is not None or self.rotation == "none"):
+            raise CoordfitError(
+                tr(
+                    "The scale and rotation of a {model} fit change from place to place, so they "
+                    "cannot be held. Leave them free, or take another model.",
+                    model=self.model,
+                )
             )
 
     def model_in(self, dimension: int) -> Model:

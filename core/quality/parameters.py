@@ -3,6 +3,8 @@
 M = R·U with U upper triangular and R = Rx·Ry·Rz, or M = S·R for `orthogonal-rows`. A mirror is
 the sign of the last scale. Every quantity below is a pair: its value, and its changes along the k
 columns of the root of the covariance, which is all that propagation needs.
+
+A curved model is described by its slope at the centre of the points, and its terms that bend.
 """
 
 from __future__ import annotations
@@ -12,9 +14,10 @@ from itertools import combinations
 
 import numpy as np
 
+from ..curved.transformation import CurvedTransformation, GlobalTransformation
 from ..distributions import f_tail
 from ..models import Model
-from ..transformation import AffineTransformation, split_parameters
+from ..transformation import split_parameters
 
 _Quantity = tuple[float, np.ndarray]
 _AXES = "xyz"
@@ -44,24 +47,35 @@ class Parameter:
 
 def describe(
     model: Model,
-    transformation: AffineTransformation,
+    transformation: GlobalTransformation,
     cofactor_root: np.ndarray,
     sigma0: float | None,
     redundancy: int,
 ) -> tuple[dict[str, Parameter], np.ndarray]:
     """The parameters by name, and their correlations (NaN for one that is held)."""
-    changes, shift_changes = split_parameters(cofactor_root.T)
-    quantities = _decompose(model, transformation.matrix, changes)
-    for axis, shift in enumerate(transformation.translation):
-        quantities[f"shift_{_AXES[axis]}"] = shift, shift_changes[:, axis]
+    changes, shift_changes = split_parameters(cofactor_root.T, model.dimension)
+    if isinstance(transformation, CurvedTransformation):
+        matrix, changes = (
+            transformation.jacobians(transformation.origin),
+            changes / transformation.unit,
+        )
+        names = transformation.form.bend_names
+        others = zip(
+            names, transformation.coefficients[-len(names) :], cofactor_root[-len(names) :]
+        )
+    else:
+        matrix, names = transformation.matrix, tuple(f"shift_{axis}" for axis in _AXES)
+        others = zip(names, transformation.translation, shift_changes.T)
+    quantities = _decompose(model, matrix, changes)
+    quantities.update((name, (value, change)) for name, value, change in others)
 
     matrix_noise = 1e-12 * np.linalg.norm(changes)
-    angle_noise = np.degrees(matrix_noise / np.linalg.norm(transformation.matrix))
-    noise = {"scale": matrix_noise, "rotation": angle_noise, "shear": angle_noise, "shift": 0.0}
+    angle_noise = np.degrees(matrix_noise / np.linalg.norm(matrix))
+    noise = {"scale": matrix_noise, "rotation": angle_noise, "shear": angle_noise}
     parameters, directions = {}, []
     for name, (value, change) in quantities.items():
         kind, size = name.partition("_")[0], float(np.linalg.norm(change))
-        held = bool(size <= noise[kind])
+        held = bool(size <= noise.get(kind, 0.0))
         std = 0.0 if held else None if sigma0 is None or np.isnan(size) else sigma0 * size
         departure = abs(value) - 1 if kind == "scale" else value
         p_value = float(f_tail((departure / std) ** 2, 1, redundancy)) if std else None
@@ -76,7 +90,7 @@ def _decompose(model: Model, matrix: np.ndarray, changes: np.ndarray) -> dict[st
     rotation, spins, upper, upper_changes = factorise(matrix, changes)
     scales = [(upper[axis, axis], upper_changes[:, axis, axis]) for axis in range(d)]
     shears = {}
-    if model.name == "affine":
+    if model.has_shear:
         for a, b in combinations(range(d), 2):
             sign = np.sign(upper[b, b])
             lean = -sign * upper[a, b], -sign * upper_changes[:, a, b]

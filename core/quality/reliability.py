@@ -12,7 +12,6 @@ from ..points.weights import BlockWeights
 from ..solver.adjustment import Adjustment
 from ..solver.iteration import Solution
 from ..solver.observations import Observations
-from ..transformation import design
 
 _POWER = 0.8
 _UNSEEN = 1e-9  # a share of an error this small is rounding
@@ -134,7 +133,7 @@ def point_tests(adjustment: Adjustment, level: float, sigma: float) -> PointTest
 def _used_points(chunk: Observations, solution: Solution) -> tuple[np.ndarray, ...]:
     """From the diagonal blocks of Qλ = W⁻¹ - W⁻¹A Qξ AᵀW⁻¹."""
     adjusted = chunk.adjust(solution.state.parameters)
-    moves = _moves(chunk.source + adjusted.source_correction, solution)
+    moves = _moves(chunk, solution, adjusted.source_correction)
     weighted = adjusted.weights.solve(moves)
     weight = adjusted.weights.diagonal_blocks()
     cofactor = weight - np.einsum("kin,kjn->nij", weighted, weighted)
@@ -143,7 +142,8 @@ def _used_points(chunk: Observations, solution: Solution) -> tuple[np.ndarray, .
     drop = np.einsum("ni,in->n", blunder, adjusted.multipliers)
     redundancy = adjusted.weights.ranks - np.einsum("kin,kin->n", moves, weighted)
     pull = np.einsum("kjn,nj->kn", weighted, blunder)
-    left_out = -adjusted.misclosure - np.einsum("kin,kn->in", _moves(chunk.source, solution), pull)
+    misclosure = chunk.misclosure(solution.state.parameters)
+    left_out = -misclosure - np.einsum("kin,kn->in", _moves(chunk, solution), pull)
     freedom, least = (shares > _UNSEEN).sum(axis=1), np.linalg.eigvalsh(cofactor)[:, 0]
     return blunder, drop, freedom, least, redundancy, shares[:, 0], left_out.T
 
@@ -153,8 +153,9 @@ def _unused_points(
 ) -> tuple[np.ndarray, ...]:
     """The same figures, from the prediction's covariance W + A Qξ Aᵀ."""
     misclosure = everything.misclosure(solution.state.parameters)
-    columns = np.concatenate([misclosure[None], _moves(everything.source, solution)])
-    reduced, variance = everything.covariance.given_others(solution.matrix, used, columns)
+    columns = np.concatenate([misclosure[None], _moves(everything, solution)])
+    slopes = everything.slopes(solution.state.parameters)
+    reduced, variance = everything.covariance.given_others(slopes, used, columns)
     blunder, moves = reduced[0].T, reduced[1:]
     variance = variance + np.einsum("kin,kjn->nij", moves, moves)
     weights = BlockWeights.of(np.ascontiguousarray(variance.transpose(1, 2, 0)), len(variance))
@@ -165,9 +166,12 @@ def _unused_points(
     return blunder, drop, freedom, least, nothing, nothing, -misclosure[:, ~used].T
 
 
-def _moves(source: np.ndarray, solution: Solution) -> np.ndarray:
+def _moves(
+    points: Observations, solution: Solution, correction: np.ndarray | float = 0.0
+) -> np.ndarray:
     """A·K, (k, d, n): how the transformed points move with each free parameter."""
-    return np.tensordot(solution.cofactor_root.T, design(source), 1)
+    design = points.design(solution.state.parameters, points.source + correction)
+    return np.tensordot(solution.cofactor_root.T, design, 1)
 
 
 def _invert(blocks: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..curved.transformation import CurvedTransformation
 from ..distributions import f_quantile
 from ..transformation import split_parameters
 
@@ -22,15 +23,29 @@ class Uncertainty:
     redundancy: int
 
     def about(self, origin: np.ndarray) -> Uncertainty:
-        matrices, shifts = split_parameters(self.root.T)
+        matrices, shifts = split_parameters(self.root.T, len(origin))
         moved = shifts + matrices @ (origin - self.origin)
         return Uncertainty(origin, np.vstack([self.root[: -len(origin)], moved.T]), self.redundancy)
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """A Σξ Aᵀ: (m, d) source points give (m, d, d)."""
-        matrices, shifts = split_parameters(self.root.T)
+        matrices, shifts = split_parameters(self.root.T, len(self.origin))
         moves = np.tensordot(points - self.origin, matrices, (-1, -1)) + shifts
         return moves.swapaxes(-1, -2) @ moves
+
+
+@dataclass(frozen=True, eq=False)
+class CurvedUncertainty(Uncertainty):
+    """The covariance of a curved transformation's coefficients. `origin` is its own."""
+
+    transformation: CurvedTransformation
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        curve = self.transformation
+        moves = np.tensordot(
+            self.root.T, curve.form.design(curve.coefficients, curve.in_frame(points)), 1
+        )
+        return np.einsum("kin,kjn->nij", moves, moves).reshape(*points.shape, 2)
 
 
 def ellipses(covariance: np.ndarray, redundancy: int) -> np.ndarray:

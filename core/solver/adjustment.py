@@ -10,6 +10,7 @@ from ..errors import CoordfitError
 from ..models import Model
 from ..points.inputs import ControlPoints, Settings
 from ..text import name_points, tr
+from .curved import CurvedObservations
 from .geometry import check_layout, require_enough_points, require_no_repeats
 from .iteration import HeldPointsError, NoSolutionError, Solution
 from .mirror import Problem, solve_with_mirror
@@ -42,11 +43,19 @@ class Adjustment:
 
 def adjust(points: ControlPoints, used: np.ndarray, settings: Settings) -> Adjustment:
     model = settings.model_in(points.dimension)
+    if model.form and points.dimension == 3:
+        raise CoordfitError(
+            tr(
+                "A {model} fit is made in 2D only. Leave the heights out, or take another model.",
+                model=model.name,
+            )
+        )
     require_enough_points(points, used, model)
     source, target = np.ascontiguousarray(points.source.T), np.ascontiguousarray(points.target.T)
     chosen = slice(None) if used.all() else used
     frames = Frame.around(source[:, chosen]), Frame.around(target[:, chosen])
-    everything = Observations.in_frames(source, target, points.covariance(), frames)
+    straight = Observations.in_frames(source, target, points.covariance(), frames)
+    everything = CurvedObservations.of(straight, model.form) if model.form else straight
     if model.scale is not None:
         model = replace(model, scale=model.scale * frames[0].unit / frames[1].unit)
 
@@ -78,7 +87,7 @@ def adjust(points: ControlPoints, used: np.ndarray, settings: Settings) -> Adjus
             )
         ) from None
     except NoSolutionError:
-        rough = everything.misclosure(np.append(conformal, moments.translation(conformal)))
+        rough = straight.misclosure(np.append(conformal, moments.translation(conformal)))
         raise CoordfitError(
             tr(
                 "The {model} fit does not converge: no such transformation comes near the points. "

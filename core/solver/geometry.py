@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import indices
+from ..curved.forms import Form, Projective
 from ..errors import CoordfitError
 from ..models import Model
 from ..points.inputs import ControlPoints
@@ -15,6 +16,8 @@ from .iteration import Tangent
 from .observations import Frame, Observations
 
 _WEAK = 0.01  # the points' reach in the worst direction that matters, over that in the best
+_OPEN_BEND, _WEAK_BEND = 1e-7, 0.002  # the same for the terms of a curved model
+_AT_ONCE = 8192
 _MOST_REPEATS_NAMED = 5
 
 
@@ -47,7 +50,8 @@ def check_layout(
     """
     d = model.dimension
     at_start = np.append(conformal, np.zeros(d))
-    free = Tangent(model.constraints.jacobian(at_start)[:, :-d]).null_space
+    constraints = (Model("affine", d) if model.form else model).constraints
+    free = Tangent(constraints.jacobian(at_start)[:, :-d]).null_space
     if not free.size:
         return []
     spreads = np.hsplit(observations.scatter_root[1:, 1:] / np.sqrt(len(observations)), 2)
@@ -79,7 +83,43 @@ def check_layout(
                     model=model,
                 )
             )
+    if model.form:
+        warnings += _check_bends(points.name(used), observations, model, model.form)
     return warnings[:1]
+
+
+def _check_bends(named: str, observations: Observations, model: Model, form: Form) -> list[str]:
+    """Points that span the plane can still leave a bend open, as three rows do a cubic's."""
+    if isinstance(form, Projective):
+        shape = tr("lie on one line, all but one")
+        sides = {"source": observations.source, "target": observations.target}
+    else:
+        shape = tr("lie on too few lines, or on one curve")
+        sides = {"source": observations.source}
+    reaches = {side: _reach(form, positions) for side, positions in sides.items()}
+    side = min(reaches, key=lambda side: reaches[side])
+    words = {"side": side, "points": named, "shape": shape, "model": model}
+    if reaches[side] < _OPEN_BEND:
+        text = tr(
+            "The {side} {points} {shape}, which leaves a {model} fit open. "
+            "Add points in between and further out, or choose a simpler model."
+        )
+        raise CoordfitError(text.format(**words))
+    text = tr(
+        "Weak geometry: the {side} points nearly {shape}, so the {model} fit is unreliable away "
+        "from them. Add points in between and further out, or choose a simpler model."
+    )
+    return [text.format(**words)] if reaches[side] < _WEAK_BEND else []
+
+
+def _reach(form: Form, positions: np.ndarray) -> float:
+    """The design's least singular value over its largest, once the points are spread evenly."""
+    even = np.linalg.svd(positions, full_matrices=False)[2] * np.sqrt(positions.shape[1])
+    identity = np.pad(np.eye(2).ravel(), (0, form.size - 4))
+    runs = np.array_split(even, even.shape[1] // _AT_ONCE + 1, axis=1)
+    roots = [np.linalg.qr(form.design(identity, run).reshape(form.size, -1).T, "r") for run in runs]
+    values = np.linalg.svd(np.vstack(roots), compute_uv=False)
+    return float(values[-1] / values[0])
 
 
 def require_no_repeats(points: ControlPoints, exact: np.ndarray) -> None:

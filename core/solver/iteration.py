@@ -6,6 +6,7 @@ may repeat each other. It is then carried back onto the constraints, and halved 
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from ..arrays import EPSILON
 from ..models import Constraints
 from ..transformation import split_parameters
-from .observations import Linearisation, Observations
+from .observations import Linearisation, Observations, OutOfReachError
 
 _MOST_ITERATIONS = 200
 _MOST_HALVINGS = 30
@@ -39,7 +40,7 @@ class Solution:
 
     @property
     def matrix(self) -> np.ndarray:
-        return split_parameters(self.state.parameters)[0]
+        return self.state.matrix
 
     @property
     def redundancy(self) -> int:
@@ -71,7 +72,7 @@ def solve(
     with np.errstate(over="raise", invalid="raise", divide="raise"):
         try:
             return _Solver(observations, constraints, resolution).run(start)
-        except (FloatingPointError, np.linalg.LinAlgError) as error:
+        except (FloatingPointError, np.linalg.LinAlgError, OutOfReachError) as error:
             raise NoSolutionError from error
 
 
@@ -128,13 +129,15 @@ class _Solver:
         return cofactor_root @ direction, float(descent @ direction), cofactor_root
 
     def _descend(self, state: Linearisation, step: np.ndarray, noise: float) -> Linearisation:
-        size, change = (np.linalg.norm(split_parameters(v)[0]) for v in (state.parameters, step))
+        size = np.linalg.norm(state.matrix)
+        change = np.linalg.norm(split_parameters(step, state.dimension)[0])
         if change > size:
             step = step * (size / change)
         for halving in range(_MOST_HALVINGS):
-            trial = self._restore(state.parameters + step / 2**halving, state)
-            if trial is not None and trial.objective <= state.objective + noise:
-                return trial
+            with suppress(OutOfReachError):
+                trial = self._restore(state.parameters + step / 2**halving, state)
+                if trial is not None and trial.objective <= state.objective + noise:
+                    return trial
         raise NoSolutionError
 
     def _restore(self, parameters: np.ndarray, near: Linearisation) -> Linearisation | None:

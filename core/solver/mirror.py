@@ -13,7 +13,7 @@ from ..models import Model
 from ..text import tr
 from .iteration import NoSolutionError, Solution, solve
 from .observations import Observations
-from .start import Moments, start_matrices
+from .start import Moments, start_matrices, starts
 
 _ALWAYS_DECISIVE = 100.0
 # In the frames all scales should be near 1; past this the iteration has run off to 0 or infinity.
@@ -31,17 +31,16 @@ class Problem:
 
     def solve(self, model: Model, handedness: int) -> Solution:
         """From the best start; a gross error can send that one off to infinity."""
-        *others, last = start_matrices(model, self.moments, handedness)
-        for matrix in others:
+        *others, last = starts(model, self.observations, self.moments, handedness)
+        for start in others:
             with suppress(NoSolutionError):
-                return self._solve_from(model, matrix)
+                return self._solve_from(model, start)
         return self._solve_from(model, last)
 
     def closed_form_misfit(self, model: Model, handedness: int) -> float:
         return self.moments.misfit(start_matrices(model, self.moments, handedness)[0])
 
-    def _solve_from(self, model: Model, matrix: np.ndarray) -> Solution:
-        start = np.append(matrix, self.moments.translation(matrix))
+    def _solve_from(self, model: Model, start: np.ndarray) -> Solution:
         solution = solve(self.observations, model.constraints, start, self.resolution)
         scales = np.linalg.svd(solution.matrix, compute_uv=False) / (model.scale or 1.0)
         if not _FLATTENED < scales[-1] <= scales[0] < 1 / _FLATTENED:
@@ -80,7 +79,7 @@ def _mirror_is_decisive(problem: Problem, model: Model) -> bool:
     """Flat points fit both ways, so the mirror must win by far, and with the scale free."""
     # Held level, points show a mirror in plan, whatever their heights.
     spare = problem.count - {"free": model.dimension, "vertical": 2, "none": 1}[model.rotation]
-    if spare <= 0 or (model.name == "affine" and model.scale is None):
+    if spare <= 0 or (model.has_shear and model.scale is None):
         return False
     free = replace(model, name="similarity" if model.conformal else model.name, scale=None)
     misfits = [problem.closed_form_misfit(free, sign) for sign in (1, -1)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 
@@ -17,6 +17,10 @@ from ..transformation import design, split_parameters
 _CHUNK = 8192  # points whose arrays fit in the processor's cache
 _MANY = 500  # points, from which sums of products pay
 _SOUND_PIVOT = 1e-4  # relative; such sums then lose at most four digits
+
+
+class OutOfReachError(Exception):
+    """No correction of some point brings it onto the model with these parameters."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +56,15 @@ class Linearisation:
     curvature: np.ndarray  # what N lacks of the objective's Hessian; zero unless asked for
     held: np.ndarray  # rows [A | w] that must be met exactly, (h, u + 1)
     rank: int  # of W
+    dimension: int
+
+    @property
+    def matrix(self) -> np.ndarray:
+        return split_parameters(self.parameters, self.dimension)[0]
 
     def rounding(self, resolution: float) -> float:
         """The objective that errors of a few times `resolution` in each misclosure give."""
-        translation_columns = split_parameters(self.root)[1]
+        translation_columns = split_parameters(self.root, self.dimension)[1]
         return float((4 * resolution) ** 2 * (translation_columns**2).sum())
 
 
@@ -72,6 +81,8 @@ class Adjusted:
 
 @dataclass(frozen=True)
 class Observations:
+    """Under y = Mx + t. `CurvedObservations` puts another formula in its place."""
+
     source: np.ndarray  # (d, n)
     target: np.ndarray  # (d, n)
     covariance: Covariance
@@ -101,12 +112,12 @@ class Observations:
     def select(self, points: np.ndarray | slice) -> Observations:
         if isinstance(points, np.ndarray) and points.dtype == bool and points.all():
             return self
-        return Observations(
-            self.source[:, points],
-            self.target[:, points],
-            self.covariance.select(points),
-            self.unit[points],
-            self.stands_for,
+        return replace(
+            self,
+            source=self.source[:, points],
+            target=self.target[:, points],
+            covariance=self.covariance.select(points),
+            unit=self.unit[points],
         )
 
     def chunks(self) -> Iterator[Observations]:
@@ -135,12 +146,20 @@ class Observations:
         source, target = np.split(np.array(coordinates), 2)
         return Observations(source, target, self.covariance, unit, len(self) / len(unit))
 
+    def slopes(self, parameters: np.ndarray) -> np.ndarray:
+        """The model's at the points: (d, d) if it is the same at all, else (d, d, n)."""
+        return split_parameters(parameters, self.dimension)[0]
+
+    def design(self, parameters: np.ndarray, source: np.ndarray) -> np.ndarray:
+        """A, (u, d, n), with the points at `source`."""
+        return design(source, self.unit)
+
     def misclosure(self, parameters: np.ndarray) -> np.ndarray:
-        matrix, translation = split_parameters(parameters)
+        matrix, translation = split_parameters(parameters, self.dimension)
         return self.target - matrix @ self.source - translation[:, None] * self.unit
 
     def adjust(self, parameters: np.ndarray) -> Adjusted:
-        matrix = split_parameters(parameters)[0]
+        matrix = self.slopes(parameters)
         weights = self.covariance.weights(matrix, len(self))
         misclosure = self.misclosure(parameters)
         multipliers = weights.solve(misclosure[None])
@@ -156,7 +175,7 @@ class Observations:
             if not second_order and (quick := chunk._triangle_from_sums(adjusted)) is not None:
                 triangles.append(quick)
                 continue
-            jacobian = design(chunk.source + adjusted.source_correction, chunk.unit)
+            jacobian = chunk.design(parameters, chunk.source + adjusted.source_correction)
             columns = np.concatenate([jacobian, adjusted.misclosure[None]])
             whitened = adjusted.weights.whiten(columns).reshape(u + 1, -1)
             triangles.append(_triangle(whitened.T))
@@ -166,8 +185,9 @@ class Observations:
         triangle = triangles[0] if len(triangles) == 1 else _triangle(np.vstack(triangles))
         objective = float(triangle[:, u] @ triangle[:, u])
         root, right_side = triangle[:u, :u], triangle[:u, u]
+        exact, d = np.vstack(held), self.dimension
         return Linearisation(
-            parameters, root, right_side, objective, curvature, np.vstack(held), round(rank)
+            parameters, root, right_side, objective, curvature, exact, round(rank), d
         )
 
     def _triangle_from_sums(self, adjusted: Adjusted) -> np.ndarray | None:
@@ -196,7 +216,7 @@ class Observations:
         for axis in range(d):
             lever[axis : d * d : d, axis] = adjusted.multipliers
         source, target = self.covariance.times(lever, np.zeros_like(lever))
-        extra = adjusted.weights.whiten(split_parameters(parameters)[0] @ source - target)
+        extra = adjusted.weights.whiten(self.slopes(parameters) @ source - target)
         extra = extra.reshape(u, -1)
         mixed = whitened @ extra.T
         return mixed + mixed.T + extra @ extra.T - lever.reshape(u, -1) @ source.reshape(u, -1).T

@@ -66,6 +66,19 @@ def weighted_moments(observations: Observations) -> Moments:
     return Moments.of(observations, rough_weights(observations, scale))
 
 
+def starts(
+    model: Model, observations: Observations, moments: Moments, handedness: int
+) -> list[np.ndarray]:
+    """Each ξ from which to try the iteration, the best first."""
+    if model.form is None:
+        matrices = start_matrices(model, moments, handedness)
+        return [np.append(matrix, moments.translation(matrix)) for matrix in matrices]
+    weights = rough_weights(observations, float(moments.scale))[None]
+    regression = model.form.estimate(observations.source, observations.target, weights)[0]
+    straight = starts(Model("affine", 2), observations, moments, handedness)[0]
+    return [regression, np.pad(straight, (0, len(model.form.bend_names)))]
+
+
 def start_matrices(model: Model, moments: Moments, handedness: int) -> list[np.ndarray]:
     """Closed-form matrices that meet the model's constraints, the best first.
 
