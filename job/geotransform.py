@@ -85,7 +85,12 @@ def space_of(points: np.ndarray, raster: Raster) -> str | None:
 
 def is_already_placed(mapping: Mapping, raster: Raster) -> bool:
     """Whether it lies where this very fit has put it, so that it must not be moved again."""
-    if mapping.backwards or mapping.systems.geocentric or raster.geotransform is None:
+    if (
+        mapping.backwards
+        or mapping.is_curved
+        or mapping.systems.geocentric
+        or raster.geotransform is None
+    ):
         return False
     before = _pixel_to_source(mapping.systems)(raster.corners)
     return _are_corners(_in_plan(mapping.linear)(before), raster)
@@ -114,11 +119,11 @@ def require_level(mapping: Mapping) -> None:
 def geotransform_after(mapping: Mapping, raster: Raster | None) -> Geotransform:
     """What puts the unchanged pixels in their new place, in `mapping.crs_after_matrix`."""
     require_level(mapping)
-    if mapping.is_local or mapping.systems.geocentric:
+    if mapping.bends or mapping.systems.geocentric:
         raise CoordfitError(
             tr(
-                "A geocentric fit or local distortion bends a raster, which no geotransform or "
-                "world file can do. Resample the raster."
+                "A projective, polynomial or geocentric fit, or local distortion, bends a raster, "
+                "which no geotransform or world file can do. Resample the raster."
             )
         )
     linear = _in_plan(mapping.linear)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.curved.transformation import CurvedTransformation, GlobalTransformation
 from ..core.errors import CoordfitError
 from ..core.local.transformation import LocalTransformation
 from ..core.quality.uncertainty import Uncertainty, ellipses
@@ -16,12 +17,14 @@ from .crs.properties import is_geocentric
 from .crs.reprojection import Preference
 from .systems import Systems
 
+_STEPS_PER_UNIT = 8  # a polynomial is nearly linear over such a share of its points' reach
+
 
 @dataclass(frozen=True)
 class Mapping:
     """All that is needed to apply a fit, one way or the other."""
 
-    linear: AffineTransformation
+    trend: GlobalTransformation  # the global model
     systems: Systems
     uncertainty: Uncertainty | None
     centre: np.ndarray  # of the source points, in fit coordinates
@@ -31,13 +34,27 @@ class Mapping:
     crop: Crop | None = None  # for rasters
 
     @property
-    def transformation(self) -> AffineTransformation | LocalTransformation:
+    def transformation(self) -> GlobalTransformation | LocalTransformation:
         """Forward, in fit coordinates."""
-        return self.local or self.linear
+        return self.local or self.trend
+
+    @property
+    def linear(self) -> AffineTransformation:
+        """The global model's matrix. Nothing stands in for that of a curved one."""
+        if isinstance(self.trend, CurvedTransformation):
+            raise CoordfitError(
+                tr(
+                    "A {model} fit is no matrix, and this can carry nothing else. Apply the fit "
+                    "with Coordfit, export it as a PROJ tinshift file (tinshift), or fit an "
+                    "affine transformation.",
+                    model=self.trend.model,
+                )
+            )
+        return self.trend
 
     @property
     def dimension(self) -> int:
-        return self.linear.dimension
+        return self.trend.dimension
 
     @property
     def from_crs(self) -> str | None:
@@ -68,9 +85,18 @@ class Mapping:
         return bool(self.local and self.local.fields)
 
     @property
+    def is_curved(self) -> bool:
+        return isinstance(self.trend, CurvedTransformation)
+
+    @property
+    def bends(self) -> bool:
+        """Whether no matrix holds it, even in fit coordinates."""
+        return self.is_local or self.is_curved
+
+    @property
     def is_affine(self) -> bool:
         """Whether the whole way from CRS to CRS is the one matrix."""
-        return not (self.is_local or self.systems.geocentric or self.systems.working_crs)
+        return not (self.bends or self.systems.geocentric or self.systems.working_crs)
 
     @property
     def needs_z(self) -> bool:
@@ -81,22 +107,29 @@ class Mapping:
 
     @property
     def spacing(self) -> float | None:
-        """A length in `from_crs` over which local distortion is nearly linear."""
-        if not (self.local and self.is_local):
+        """A length in `from_crs` over which a line stays nearly straight; None if all do."""
+        slope = self.trend.jacobians(self.centre)
+        lengths = [self.local.spacing] if self.local and self.is_local else []
+        if isinstance(self.trend, CurvedTransformation) and not self.trend.keeps_lines:
+            lengths.append(self.trend.unit * np.linalg.norm(slope, 2) / _STEPS_PER_UNIT)
+        if not lengths:
             return None
-        ends = self.linear(self.centre) + self.local.spacing * np.array([(0, 0), *np.eye(2)])
-        start, *others = (self.systems.from_fit_crs if self.backwards else self.linear.inverse())(
-            ends
-        )
+        steps = min(lengths) * np.array([(0, 0), *np.eye(2)])
+        if self.backwards:
+            start, *others = self.systems.from_fit_crs(self.trend(self.centre) + steps)
+        else:
+            start, *others = steps @ np.linalg.inv(slope).T
         return float(np.linalg.norm(others - start, axis=1).min())
 
     @property
     def keeps_circles(self) -> bool:
         """Whether a circle in plan stays one, whatever its heights."""
+        if not self.is_affine:
+            return False
         plan = self.linear.matrix[:2]
         gram = plan.T @ plan / (plan[:, 0] @ plan[:, 0])
         level = np.diag([1, 1, 0][: self.dimension])
-        return self.is_affine and bool(np.allclose(gram, level, rtol=0, atol=1e-9))
+        return bool(np.allclose(gram, level, rtol=0, atol=1e-9))
 
     def inverse(self) -> Mapping:
         return replace(self, backwards=not self.backwards)
@@ -109,6 +142,8 @@ class Mapping:
                 back = self.transformation.inverse()
                 mapped = systems.source_from_fit(back(systems.to_fit_crs(points)))
             else:
+                if isinstance(self.trend, CurvedTransformation):
+                    self.trend.require_unfolded(points)
                 mapped = systems.from_fit_crs(self.transformation(systems.source_to_fit(points)))
         if not np.isfinite(mapped).all():
             position = points[~np.isfinite(mapped).all(axis=1)][0]
@@ -128,12 +163,12 @@ class Mapping:
                 tr("This fit has no redundancy, so its precision is not determinable. Add a point.")
             )
         if self.local and self.local.bend:
-            covariance = self.local.bend.variance(self.linear(sources))[:, None, None] * np.eye(2)
+            covariance = self.local.bend.variance(self.trend(sources))[:, None, None] * np.eye(2)
         else:
             covariance = self.uncertainty.at(sources)
         axes = self.systems.axes_at(sources)
         if self.backwards:
-            axes = axes @ self.linear.inverse().matrix
+            axes = axes @ np.linalg.inv(self.trend.jacobians(sources))
         return axes @ covariance @ axes.swapaxes(1, 2)
 
     def precision(self, points: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ class Measures:
         size = float(np.abs(fit.points.target).max())
         typical = fit.rmse if fit.rmse > 1e-12 * size else 1e-4 * fit.adjustment.frames[1].unit
         self.decimals = min(decimals_for(typical, 3), 12)
-        self.scale = float(np.linalg.norm(fit.transformation.matrix, 2))
+        self.scale = float(np.linalg.norm(fit.tangent.matrix, 2))
         self.source_decimals = min(decimals_for(typical / self.scale, 3), 12)
 
     def round_length(self, length: float) -> str:

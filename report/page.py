@@ -9,9 +9,10 @@ from html import escape
 from ..core.text import tr
 from ..formats.resources import RESOURCES, version
 from .figures import input_figures, quality_figures
+from .formula import formula, matrix_text
 from .measures import Measures
 from .models import model_columns, nested_test_columns, recommendation
-from .parameters import correlation_columns, matrix_text, parameter_columns, parameter_rows
+from .parameters import correlation_columns, parameter_columns, parameter_rows
 from .picture import residual_map
 from .points import point_columns
 from .style import Column, Figure
@@ -55,10 +56,7 @@ def report_page(measures: Measures, picture_url: str | None = None) -> str:
         _tag("h2", tr("Parameters")),
         _table(parameter_table),
         _tag("p", parameters[-1].definition),
-        _tag(
-            "p",
-            tr("The matrix and, in the last column, the shift: target = matrix · source + shift."),
-        ),
+        _tag("p", formula(measures)),
         _tag("pre", matrix_text(measures).replace("\t", "  ")),
         *(
             _table([correlations[0], *correlations[start : start + _MOST_CORRELATIONS]])

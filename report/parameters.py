@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.digits import decimals_for, exact
+from ..core.digits import decimals_for
 from ..core.helmert import seven_parameters
 from ..core.quality.parameters import Parameter
 from ..core.text import tr
+from .formula import term_title
 from .measures import Measures
 from .style import ANGLE_UNITS, BLANK, Column
 
@@ -35,9 +36,15 @@ def parameter_rows(measures: Measures, reference: np.ndarray | None = None) -> l
     for name, parameter in fit.parameters.items():
         kind, label = name.partition("_")[0], parameter_label(name)
         significance = _significance(measures, parameter)
+        if fit.is_curved and kind in ("scale", "rotation", "shear"):
+            label = tr("{parameter} at the centre", parameter=label)
         if kind == "shift":
             cells = _cells(measures, parameter, 1, f" {measures.unit}", measures.decimals)
             rows.append(ParameterRow(label, *cells, "", _definitions()[kind]))
+        elif kind in ("bend", "perspective"):
+            unit = f" {measures.target_unit}" if kind == "bend" else ""
+            cells = _cells(measures, parameter, 1, unit, 9)
+            rows.append(ParameterRow(label, *cells, significance, _definitions()[kind]))
         elif kind != "scale":
             cells = _cells(measures, parameter, per_degree, angle_symbol, 6)
             rows.append(ParameterRow(label, *cells, significance, _definitions()[kind]))
@@ -73,7 +80,11 @@ def parameter_label(name: str) -> str:
         "rotation": tr("Rotation"),
         "shear": tr("Shear"),
         "shift": tr("Shift"),
+        "perspective": tr("Perspective"),
+        "bend": tr("Bend"),
     }
+    if kind == "bend":
+        axes = f"{axes[0]}, {term_title(axes[2:])}"
     return f"{words[kind]} {axes}".strip()
 
 
@@ -109,30 +120,10 @@ def correlation_columns(measures: Measures) -> list[Column]:
     ]
 
 
-def matrix_columns(measures: Measures) -> list[Column]:
-    transformation, fixed = measures.fit.transformation, measures.style.fixed
-    decimals, definition = decimals_for(measures.scale, 10), tr("target = matrix · source + shift")
-    return [
-        Column("label", tr("Matrix"), definition, measures.target_axes, numeric=False),
-        *(
-            Column(axis, axis, definition, values, lambda value: fixed(value, decimals))
-            for axis, values in zip("xyz", transformation.matrix.T)
-        ),
-        Column("shift", tr("Shift"), definition, transformation.translation, measures.number),
-    ]
-
-
-def matrix_text(measures: Measures) -> str:
-    """[M | t] at full precision, for other programs: always with a dot."""
-    transformation = measures.fit.transformation
-    rows = np.column_stack([transformation.matrix, transformation.translation])
-    return "\n".join("\t".join(map(exact, row)) for row in rows)
-
-
 def _datum_rows(measures: Measures, pivot: np.ndarray) -> list[ParameterRow]:
     fit, convention = measures.fit, measures.style.convention
     (shifts, angles, ppm), (about_pivot, _, _) = (
-        seven_parameters(fit.transformation, convention, fit.uncertainty, origin)
+        seven_parameters(fit.tangent, convention, fit.uncertainty, origin)
         for origin in (None, pivot)
     )
 
@@ -217,4 +208,8 @@ def _definitions() -> dict[str, str]:
         "rotation": tr("Counter-clockwise is positive. In 3D the rotation is Rx·Ry·Rz."),
         "shear": tr("How much further the later axis is turned than the earlier one."),
         "shift": tr("Where the source's origin goes. Far from the points it is poorly known."),
+        "perspective": tr(
+            "A term of p in the formula. It is 0 for a map seen from straight above."
+        ),
+        "bend": tr("A term of the formula: how far it moves a point where u and v are 1."),
     }

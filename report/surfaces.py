@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.curved.limits import short_of_the_horizon
+from ..core.curved.transformation import CurvedTransformation
 from ..job.job import Result
 from .arrows import round_down
 
@@ -74,7 +76,10 @@ class Surface:
         points = np.vstack([points, self.corners]) if known and self.corners is not None else points
         size = np.ptp(points, axis=0).max() or 1.0
         margin = np.maximum(_MARGIN * size * (not known), (size / 10 - np.ptp(points, axis=0)) / 2)
-        return points.min(axis=0) - margin, points.max(axis=0) + margin
+        box = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        if isinstance(self.result.fit.transformation, CurvedTransformation):
+            box = short_of_the_horizon(self.result.fit.transformation, box)
+        return box[0], box[1]
 
     @property
     def _counts(self) -> np.ndarray:

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..core.text import tr
 from .figures import input_figures, quality_figures
+from .formula import formula, matrix_text
 from .measures import Measures
 from .models import model_columns, recommendation
-from .parameters import matrix_text, parameter_columns, parameter_rows
+from .parameters import parameter_columns, parameter_rows
 from .points import point_columns
 from .style import Column, Figure
 from .verdict import findings, summary
@@ -34,7 +35,7 @@ def report_text(measures: Measures) -> str:
         _figures(input_figures(measures)),
         _figures(quality_figures(measures)),
         [*_table(parameter_columns(parameters)), fill(parameters[-1].definition, _WIDTH)],
-        [tr("target = matrix · source + shift, with the shift last:"), matrix_text(measures)],
+        [fill(formula(measures), _WIDTH), matrix_text(measures)],
         [*_table(model_columns(measures)), fill(recommendation(measures), _WIDTH)],
         [which + ":", *_table(points, rows)],
     ]

@@ -29,7 +29,7 @@ class VectorChoices(QWidget):
             column(self._selected, self._update, self._precision, self._densify, heights)
         )
         self.layout().setContentsMargins(0, 0, 0, 0)
-        self._densify.setVisible(bool(mapping and mapping.is_local))
+        self._densify.setVisible(bool(mapping and mapping.spacing))
         heights.setVisible(bool(mapping and mapping.dimension == 3))
 
     def offer_for(self, layers: list[QgsVectorLayer], in_place: bool) -> None:

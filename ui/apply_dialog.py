@@ -38,7 +38,7 @@ class ApplyDialog(QDialog):
         mapping = workspace.result.mapping_so_far if workspace.result else None
         self._vectors = VectorChoices(mapping)
         self._rasters = RasterChoices(
-            bends=bool(mapping and (mapping.is_local or mapping.systems.geocentric))
+            bends=bool(mapping and (mapping.bends or mapping.systems.geocentric))
         )
         self._where = Choice(
             {

@@ -138,9 +138,8 @@ class Polynomial(Form):
             arrived = abs(step).max(axis=0) <= _ARRIVED * (1 + abs(here).max(axis=0))
             if arrived.any():
                 found[:, rows[arrived]] = trial[:, arrived]
-                rows, here, pace, miss, step, trial = (
-                    each[..., ~arrived] for each in (rows, here, pace, miss, step, trial)
-                )
+                rows, pace = rows[~arrived], pace[~arrived]
+                here, miss, step, trial = (each[:, ~arrived] for each in (here, miss, step, trial))
             if not len(rows):
                 break
             slopes = self.slopes(parameters, trial)

@@ -18,6 +18,13 @@ def reaches(transformation: CurvedTransformation, sources: np.ndarray, margin: f
     return bool(transformation.is_unfolded(np.stack(np.meshgrid(*sides), axis=-1)).all())
 
 
+def short_of_the_horizon(transformation: CurvedTransformation, box: np.ndarray) -> np.ndarray:
+    """The two corners of a `box`, drawn in towards the points until all of it has an image."""
+    while transformation.keeps_lines and not reaches(transformation, box, _NEAR / 4):
+        box = box + (transformation.origin - box) / 10
+    return box
+
+
 def limit_warnings(transformation: CurvedTransformation, sources: np.ndarray) -> list[str]:
     if reaches(transformation, sources, _NEAR):
         return []

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import as_positions
+from ..curved.transformation import GlobalTransformation
 from ..errors import CoordfitError
 from ..text import tr
-from ..transformation import AffineTransformation
 from .fields import Bend, Pins
 
 _STEP = 1e-4  # of the spacing, for derivatives
@@ -24,14 +24,14 @@ class LocalTransformation:
 
     Attributes
     ----------
-    trend : AffineTransformation
+    trend : AffineTransformation or CurvedTransformation
         The global fit, from source to target, to which it fades far from the points.
     leave_one_out_rmse : float or None
         Of each point predicted by the others, without the part that keeps points exact.
     warnings : tuple of str
     """
 
-    trend: AffineTransformation
+    trend: GlobalTransformation
     bend: Bend | None = None
     pins: Pins | None = None
     leave_one_out_rmse: float | None = None

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.curved.transformation import CurvedTransformation
 from ...core.digits import exact
 from ...core.points.inputs import ControlPoints
 from ...core.text import tr
@@ -79,7 +80,8 @@ def _warnings(request: Request) -> tuple[str, ...]:
 
 def _residuals(request: Request) -> np.ndarray:
     start, end = request.sides
-    return request.mapping.directed_linear(start) - end
+    trend = request.mapping.trend.inverse() if request.mapping.backwards else request.mapping.trend
+    return (trend.where_possible if isinstance(trend, CurvedTransformation) else trend)(start) - end
 
 
 def _corrections(result: Result) -> tuple[np.ndarray, np.ndarray]:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core.curved.transformation import GlobalTransformation
 from ...core.local.collocation import MOST_POINTS
 from ...core.local.fields import Bend, Pins
 from ...core.local.signal import FUNCTIONS, Signal
 from ...core.local.sites import Sites
 from ...core.local.transformation import LocalTransformation
-from ...core.transformation import AffineTransformation
 from .values import checked_array, require
 
 
@@ -24,7 +24,7 @@ def distortion_document(local: LocalTransformation) -> dict[str, Any]:
     }
 
 
-def read_distortion(saved: dict[str, Any], trend: AffineTransformation) -> LocalTransformation:
+def read_distortion(saved: dict[str, Any], trend: GlobalTransformation) -> LocalTransformation:
     bend, pins = saved["bend"], saved["pins"]
     require(trend.dimension == 2 and bool(bend or pins), "distortion")
     return LocalTransformation(trend, _bend(bend) if bend else None, _pins(pins) if pins else None)

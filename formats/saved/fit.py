@@ -14,9 +14,7 @@ import numpy as np
 from ...core.errors import CoordfitError
 from ...core.points.editing import no_points
 from ...core.points.inputs import ControlPoints, Settings, control_points
-from ...core.quality.uncertainty import Uncertainty
 from ...core.text import tr
-from ...core.transformation import AffineTransformation
 from ...job.crs import proj
 from ...job.job import LOCAL_CHOICES, Job, Result
 from ...job.mapping import Mapping
@@ -26,6 +24,7 @@ from ..files import write_text
 from ..text.encoding import read_text
 from .distortion import distortion_document, read_distortion
 from .origin import origin_document, read_origin, relative_to, seen_from
+from .trend import read_trend, read_uncertainty, trend_document
 from .values import checked_array, require
 
 FORMAT_VERSION = 2
@@ -54,12 +53,15 @@ def fit_from_text(text: str, path: Path) -> SavedFit:
         job = _job(document)
         require(len(job.points) > 0, "points")
         job = replace(job, origin=seen_from(job.origin, path.parent))
-        transformation = AffineTransformation(document["matrix"], document["translation"])
+        transformation = read_trend(document)
         require(transformation.dimension == job.points.dimension, "matrix")
         local = None
         if document["kind"] == "local":
             local = read_distortion(document["distortion"], transformation)
-        uncertainty, centre = _uncertainty(document, job), job.points.source.mean(axis=0)
+        uncertainty, centre = (
+            read_uncertainty(document, transformation),
+            job.points.source.mean(axis=0),
+        )
         return SavedFit(job, Mapping(transformation, job.systems, uncertainty, centre, local))
 
 
@@ -82,8 +84,7 @@ def fit_to_text(result: Result, folder: Path | None = None) -> str:
     for point, *values in zip(document["points"], *map(_plain, columns.values())):
         point.update(zip(columns, values))
     figures: dict[str, Any] = {
-        "matrix": fit.transformation.matrix,
-        "translation": fit.transformation.translation,
+        **trend_document(fit.transformation),
         "std": None if covariance is None else np.sqrt(np.diag(covariance)),
         "objective": fit.objective,
         "redundancy": fit.redundancy,
@@ -242,13 +243,3 @@ def _points(document: dict[str, Any]) -> ControlPoints:
         target_covariance=precision["target"],
         covariance=precision["joint"],
     )
-
-
-def _uncertainty(document: dict[str, Any], job: Job) -> Uncertainty | None:
-    saved, d = document["uncertainty"], job.points.dimension
-    if saved is None:
-        return None
-    redundancy = document["redundancy"]
-    require(isinstance(redundancy, int) and 0 < redundancy < 2**53, "redundancy")
-    root = checked_array(saved["root"], (d * d + d, *np.shape(saved["root"])[-1:]), "uncertainty")
-    return Uncertainty(checked_array(saved["origin"], (d,), "uncertainty"), root, redundancy)

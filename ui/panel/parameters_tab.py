@@ -5,14 +5,13 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from ...core.text import tr
 from ...report.figures import quality_figures
+from ...report.formula import formula, matrix_columns, matrix_text
 from ...report.measures import Measures
 from ...report.parameters import (
     centre,
     convention_titles,
     correlation_columns,
     has_seven_parameters,
-    matrix_columns,
-    matrix_text,
     parameter_columns,
     parameter_rows,
 )
@@ -104,5 +103,6 @@ class ParametersTab(Tab):
         return position
 
     def _copy(self) -> None:
-        if self.workspace.measures:
-            QApplication.clipboard().setText(matrix_text(self.workspace.measures))
+        if measures := self.workspace.measures:
+            heading = formula(measures) + "\n" if measures.fit.is_curved else ""
+            QApplication.clipboard().setText(heading + matrix_text(measures))
