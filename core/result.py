@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import as_positions, read_only
-from .curved.limits import limit_warnings
+from .curved.limits import limit_warnings, reaches
 from .curved.transformation import CurvedTransformation, GlobalTransformation
 from .distributions import level_per_test
 from .errors import CoordfitError
@@ -66,6 +66,13 @@ class Fit:
     @property
     def is_curved(self) -> bool:
         return self.model in CURVED_MODELS
+
+    @property
+    def folds_among_the_points(self) -> bool:
+        curve = self.transformation
+        if not isinstance(curve, CurvedTransformation) or curve.keeps_lines:
+            return False
+        return not reaches(curve, self.points.source[self.used])
 
     @property
     def tangent(self) -> AffineTransformation:

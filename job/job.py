@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.comparison import Comparison, compare_models
+from ..core.comparison import Comparison, comparable_models, compare_models
 from ..core.errors import CoordfitError
 from ..core.fitting import fit_points
 from ..core.local.collocation import collocate
@@ -231,7 +231,7 @@ class Result:
 
     @cached_property
     def comparison(self) -> Comparison:
-        return compare_models(self.fit)
+        return compare_models(self.fit, comparable_models(self.fit))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

@@ -111,7 +111,7 @@ class Mapping:
         slope = self.trend.jacobians(self.centre)
         lengths = [self.local.spacing] if self.local and self.is_local else []
         if isinstance(self.trend, CurvedTransformation) and not self.trend.keeps_lines:
-            lengths.append(self.trend.unit * np.linalg.norm(slope, 2) / _STEPS_PER_UNIT)
+            lengths.append(self.trend.unit * float(np.linalg.norm(slope, 2)) / _STEPS_PER_UNIT)
         if not lengths:
             return None
         steps = min(lengths) * np.array([(0, 0), *np.eye(2)])

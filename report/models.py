@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..core.models import SIMPLEST_FIRST, model_title
+from ..core.models import model_title
 from ..core.text import tr
 from .measures import Measures
 from .style import Column
@@ -19,7 +19,7 @@ def recommendation(measures: Measures) -> str:
         sentences.append(tr("Every simpler model fits significantly worse."))
     if comparison.tests_of(best):
         sentences.append(tr("No freer model fits better than chance would let it."))
-    elif best != "affine":
+    elif best != comparison.names[-1]:
         sentences.append(tr("The points cannot test a freer model."))
     if (measures.fit.point_tests.suspect & measures.fit.used).any():
         sentences.append(tr("Deal with the suspect points first: a blunder can hide a difference."))
@@ -27,13 +27,13 @@ def recommendation(measures: Measures) -> str:
 
 
 def model_columns(measures: Measures) -> list[Column]:
-    """A row for each of SIMPLEST_FIRST."""
+    """A row for each of the comparison's `names`."""
     comparison, style = measures.result.comparison, measures.style
 
     def column(
         key: str, title: str, definition: str, printed: Callable[[float | None], str]
     ) -> Column:
-        fits = [comparison.fits.get(name) for name in SIMPLEST_FIRST]
+        fits = [comparison.fits.get(name) for name in comparison.names]
         texts = ["" if fit is None else printed(getattr(fit, key)) for fit in fits]
         return Column(key, title, definition, texts)
 
@@ -47,12 +47,12 @@ def model_columns(measures: Measures) -> list[Column]:
 
     unit = f" ({measures.unit})"
     return [
-        Column("model", tr("Model"), "", SIMPLEST_FIRST, model_title, numeric=False),
+        Column("model", tr("Model"), "", comparison.names, model_title, numeric=False),
         Column(
             "outcome",
             tr("Verdict"),
             tr("The simplest model that no freer one beats is recommended."),
-            SIMPLEST_FIRST,
+            comparison.names,
             outcome,
             numeric=False,
         ),

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import CoordfitError
+from ...core.models import CURVED_MODELS
 from ...core.points.editing import no_points
 from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.text import tr
@@ -143,7 +144,9 @@ def _in_oldest_version(document: dict[str, Any]) -> dict[str, Any]:
         if key not in _ADDED_KEYS or value != _ADDED_KEYS[key]
     }
     crss = [value for key, value in kept.items() if key.endswith("_crs") and value]
-    is_newer = kept.keys() & _ADDED_KEYS.keys() or proj.epoch_of(*crss)
+    is_newer = (
+        kept.keys() & _ADDED_KEYS.keys() or kept["model"] in CURVED_MODELS or proj.epoch_of(*crss)
+    )
     return {"format_version": FORMAT_VERSION if is_newer else 1, **kept}
 
 

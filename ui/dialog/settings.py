@@ -6,7 +6,7 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout
 
-from ...core.models import SIMPLEST_FIRST, model_summary, model_title
+from ...core.models import CURVED_MODELS, SIMPLEST_FIRST, model_summary, model_title
 from ...core.points.inputs import Settings
 from ...core.text import tr
 from ...report.figures import mirror_titles, outlier_titles, rotation_titles
@@ -20,7 +20,7 @@ class SettingsWidgets(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.model = Choice({name: model_title(name) for name in SIMPLEST_FIRST})
+        self.model = Choice({name: model_title(name) for name in (*SIMPLEST_FIRST, *CURVED_MODELS)})
         self.explanation = Text()
         self.bends, self.exact = (
             QCheckBox(tr("Local distortion")),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from qgis.PyQt.QtCore import QModelIndex
 from qgis.PyQt.QtWidgets import QAbstractItemView
 
-from ...core.models import SIMPLEST_FIRST, model_summary
+from ...core.models import model_summary
 from ...core.text import tr
 from ...report.models import model_columns, nested_test_columns, recommendation
 from ..table import Table
@@ -17,6 +17,7 @@ from .tab import Tab
 class ModelsTab(Tab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
+        self._names: tuple[str, ...] = ()
         self._advice = Text()
         self._advice.setObjectName("recommendation")
         self._models, self._tests = Table("models", whole=True), Table("nested_tests", whole=True)
@@ -33,13 +34,14 @@ class ModelsTab(Tab):
         self._advice.setText(recommendation(measures) if measures else "")
         self._tests.show_columns(nested_test_columns(measures) if measures else [])
         refusals = measures.result.comparison.refusals if measures else {}
-        tips = [refusals.get(name) or model_summary(name) for name in SIMPLEST_FIRST]
+        self._names = measures.result.comparison.names if measures else ()
+        tips = [refusals.get(name) or model_summary(name) for name in self._names]
         self._models.show_columns(model_columns(measures) if measures else [], tips)
         if measures:
-            self._models.selectRow(SIMPLEST_FIRST.index(measures.fit.model))
+            self._models.selectRow(self._names.index(measures.fit.model))
 
     def _switch(self, index: QModelIndex) -> None:
-        name, result = SIMPLEST_FIRST[index.row()], self.workspace.result
+        name, result = self._names[index.row()], self.workspace.result
         if result and name in result.comparison.refusals:
             self.redraw()
             self._advice.setText(result.comparison.refusals[name])
