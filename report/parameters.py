@@ -42,7 +42,7 @@ def parameter_rows(measures: Measures, reference: np.ndarray | None = None) -> l
             cells = _cells(measures, parameter, 1, f" {measures.unit}", measures.decimals)
             rows.append(ParameterRow(label, *cells, "", _definitions()[kind]))
         elif kind in ("bend", "perspective"):
-            unit = f" {measures.target_unit}" if kind == "bend" else ""
+            unit = f" {measures.unit}" if kind == "bend" else ""
             cells = _cells(measures, parameter, 1, unit, 9)
             rows.append(ParameterRow(label, *cells, significance, _definitions()[kind]))
         elif kind != "scale":

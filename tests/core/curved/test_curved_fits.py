@@ -119,7 +119,7 @@ def test_held_points_are_met_and_an_exact_side_is_not_corrected(model):
 def test_gross_errors_are_left_out(model, outliers, count):
     source, target = sheet(model, 60)
     target[-count:] += np.random.default_rng(5).uniform(100, 600, (count, 2))
-    result = fit(source, target, model, outliers=outliers)
+    result = fit(source, target, model, outliers=outliers, alpha=0.001)
     assert np.flatnonzero(result.rejected).tolist() == list(range(60 - count, 60))
 
 
