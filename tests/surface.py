@@ -16,6 +16,7 @@ ATTRIBUTES = {
         target_corrections used rejected held rmse mean_error check_rmse leave_one_out_rmse
         global_test point_tests covariance_at""",
     "AffineTransformation": "__call__ matrix translation inverse",
+    "CurvedTransformation": "__call__ inverse jacobians dimension model origin unit coefficients",
     "LocalTransformation": "__call__ inverse trend leave_one_out_rmse warnings",
     "Parameter": "value std held p_value",
     "GlobalTest": "passed p_value lower upper",

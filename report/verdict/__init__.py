@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from ...core.models import model_title
 from ...core.text import tr
 from ..measures import Measures
-from . import model, points
+from . import curves, model, points
 from .finding import TICK, Finding
 
 Check = Callable[[Measures], Iterable[Finding]]
@@ -21,7 +21,7 @@ _OF_THE_MISFIT: tuple[Check, ...] = (
     points.failed_checks,
     model.pattern,
 )
-_OF_THE_RELIABILITY: tuple[Check, ...] = (points.unchecked,)
+_OF_THE_RELIABILITY: tuple[Check, ...] = (curves.near_limit, points.unchecked)
 
 
 def findings(measures: Measures) -> list[Finding]:

@@ -57,7 +57,7 @@ def test_the_printed_formula_gives_the_transformation(fitted):
 def test_a_list_that_reaches_past_the_limit_is_refused(
     coordfit, fitted, tmp_path, points, model, limit
 ):
-    assert limit in fitted(*points, model).stdout.splitlines()[0]
+    assert limit in fitted(*points, model).stdout.split("\n\n")[0]
     (tmp_path / "list.csv").write_text("id,x,y\na,500,500\nb,1200,1200\n")
     assert limit in coordfit("apply", "fit.json", "list.csv", "out.csv", status=1).stderr
     assert not (tmp_path / "out.csv").exists()
