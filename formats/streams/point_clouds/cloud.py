@@ -18,6 +18,7 @@ _CHUNK = 100_000
 _RECORD_HEAD = struct.Struct("<2x16sHQ32x")
 _COUNTS = struct.Struct("<96xII")  # where the points start, and how many records lie before
 _SMALLEST_RECORD = 54
+_LAZ_SETTINGS = 22204
 _WAVEFORMS = ("LASF_Spec", 65535)
 
 
@@ -59,10 +60,12 @@ class Cloud:
             )
             if not all(0 < abs(scale) < float("inf") for scale in header.scales):
                 raise ValueError(tr("its scale factors are not usable"))
+            if header.are_points_compressed and header.point_count:
+                self._require_sound_chunk_table(file)
             self.extended_records = self._extended_records(file)
 
     def chunks(self) -> Iterator[Any]:
-        with self._opened() as (_, reader):
+        with self._opened(self._decoders()) as (_, reader):
             left = reader.header.point_count
             while left:
                 chunk = reader.read_points(_CHUNK)
@@ -81,6 +84,17 @@ class Cloud:
                     file.seek(record.start)
                     found[record.record_id] = file.read(record.size)[_RECORD_HEAD.size :]
         return found
+
+    def _decoders(self) -> list[Any]:
+        """The parallel one makes room for whole chunks, and ends the process if it cannot."""
+        settings = self.contents("laszip encoded").get(_LAZ_SETTINGS, b"")
+        is_modest = int.from_bytes(settings[12:16], "little") <= 10 * _CHUNK
+        backends = self._laspy.LazBackend
+        return [
+            each
+            for each in backends.detect_available()
+            if is_modest or each != backends.LazrsParallel
+        ]
 
     def _extended_records(self, file: BinaryIO) -> list[ExtendedRecord]:
         header, records = self.header, []
@@ -107,11 +121,13 @@ class Cloud:
         raise EOFError(tr("it ends before its last record"))
 
     @contextmanager
-    def _opened(self) -> Iterator[tuple[BinaryIO, Any]]:
+    def _opened(self, decoders: list[Any] | None = None) -> Iterator[tuple[BinaryIO, Any]]:
         with reading(self.path), self.path.open("rb") as file:
             try:
                 self._require_sound_counts(file)
-                with self._laspy.open(file, closefd=False, read_evlrs=False) as reader:
+                with self._laspy.open(
+                    file, closefd=False, laz_backend=decoders, read_evlrs=False
+                ) as reader:
                     yield file, reader
             except (KeyboardInterrupt, SystemExit, GeneratorExit):
                 raise
@@ -123,6 +139,16 @@ class Cloud:
                         reason=str(error)[:200],
                     )
                 ) from None
+
+    def _require_sound_chunk_table(self, file: BinaryIO) -> None:
+        """The LAZ decoder ends the whole process if it cannot make room for what a file claims."""
+        size = self.path.stat().st_size
+        file.seek(self.header.offset_to_point_data)
+        start = int.from_bytes(file.read(8), "little", signed=True)
+        if 0 < start < size:
+            file.seek(start + 4)
+            if int.from_bytes(file.read(4), "little") > size:
+                raise EOFError(tr("its header promises more than it holds"))
 
     def _require_sound_counts(self, file: BinaryIO) -> None:
         """laspy would go on to read billions of records that are not there."""

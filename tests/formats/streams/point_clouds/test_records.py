@@ -119,3 +119,21 @@ def test_a_laz_on_which_the_decoder_panics_is_refused(tmp_path):
     assert not isinstance(raised.value, Exception)
     with pytest.raises(CoordfitError, match="damaged"):
         applied(tmp_path / "in.laz", PLAIN, tmp_path)
+
+
+def test_a_laz_that_claims_billions_of_chunks_is_refused(tmp_path):
+    cloud_of(CORNERS, "1.2").write(tmp_path / "in.laz")
+    content = bytearray((tmp_path / "in.laz").read_bytes())
+    table = struct.unpack_from("<q", content, struct.unpack_from("<I", content, 96)[0])[0]
+    content[table + 7] = 127
+    (tmp_path / "in.laz").write_bytes(content)
+    with pytest.raises(CoordfitError, match="damaged"):
+        applied(tmp_path / "in.laz", PLAIN, tmp_path)
+
+
+def test_a_laz_with_huge_chunks_is_read(tmp_path):
+    cloud_of(CORNERS, "1.2").write(tmp_path / "in.laz")
+    content = bytearray((tmp_path / "in.laz").read_bytes())
+    content[296] = 127  # the highest byte of the number of points in a chunk
+    (tmp_path / "in.laz").write_bytes(content)
+    close(applied(tmp_path / "in.laz", PLAIN, tmp_path)[0].xyz[:, :2], t1(CORNERS[:, :2]), 0.001)
