@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import re
 import threading
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,7 @@ DAMAGE = (
 )
 
 _BINARY = b"AutoCAD Binary DXF"
+_MARKS = {BOM_UTF8: "utf-8-sig", BOM_UTF16_LE: "utf-16", BOM_UTF16_BE: "utf-16"}
 _CODE_PAGE = re.compile(rb"(\$DWGCODEPAGE.{1,12}?)ANSI_\d+", re.DOTALL)
 
 
@@ -86,9 +88,20 @@ def _reason(path: Path, error: Exception) -> str:
     return " ".join(text.split())[:200].rstrip(".")
 
 
+def _read(path: Path) -> Any:
+    """A text editor may have left a byte-order mark, which ezdxf does not expect."""
+    with path.open("rb") as file:
+        start = file.read(3)
+    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if encoding is None:
+        return filemanagement.readfile(path)
+    with path.open(encoding=encoding, errors="surrogateescape") as text:
+        return filemanagement.read(text)
+
+
 def _opened(path: Path) -> tuple[Any, list[str]]:
     try:
-        return filemanagement.readfile(path), []
+        return _read(path), []
     except Exception as error:
         failure = error
     try:

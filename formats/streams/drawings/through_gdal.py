@@ -19,6 +19,7 @@ from .motion import Lettering, Motion
 from .selection import missing_from_selection
 from .tally import Event
 
+_LEVEL = 1e-6  # a difference in height
 _PARAMETER = re.compile(r'(\w+):("(?:\\.|[^"\\])*"|[^,)]*)')
 
 
@@ -40,9 +41,9 @@ def transform_features(
         Loss(
             tr(
                 "Without ezdxf, only points, lines, areas and texts are kept, with their layers "
-                "and colours. Blocks and dimensions fall apart, arcs become chords, and hatch "
-                "patterns, layer settings, images, solids, sheets and extended data are lost. To "
-                "keep them: pip install ezdxf"
+                "and colours. Blocks and dimensions fall apart, arcs become chords and sloping "
+                "areas outlines, and hatch patterns, layer settings, images, solids, sheets and "
+                "extended data are lost. To keep them: pip install ezdxf"
             )
         )
     ]
@@ -73,22 +74,32 @@ def _handle(feature: Any) -> str:
 def _write(feature: Any, layer: Any, motion: Motion) -> None:
     ogr = importlib.import_module("osgeo.ogr")
     for part in _parts(feature.GetGeometryRef()):
-        new, style = ogr.Feature(layer.GetLayerDefn()), feature.GetStyleString() or ""
-        for name in ("Layer", "Linetype", "Text"):
-            if _field(feature, name) is not None:
-                new.SetField(name, feature.GetField(name))
+        style = feature.GetStyleString() or ""
         if style.startswith("LABEL") and part.GetGeometryName() == "POINT":
             matrix = motion.jacobian(part.GetPoint())[:2, :2]
             style = _moved_label(style, matrix)
             if np.linalg.det(matrix) < 0:
                 motion.tally.add(Event.READABLE, "TEXT", feature.GetFID())
-        for line in list(part) if part.GetGeometryName() == "POLYGON" else [part]:
-            points = motion(map(line.GetPoint, range(line.GetPointCount())))
-            for index, point in enumerate(points.tolist()):
-                line.SetPoint(index, *point)
+        _move(part, motion)
+        *_, lowest, highest = part.GetEnvelope3D()
+        if part.GetGeometryName() == "POLYGON" and highest - lowest > _LEVEL:
+            # GDAL would write a level hatch.
+            part, style = ogr.ForceToMultiLineString(part), style.replace("BRUSH(fc", "PEN(c")
+        new = ogr.Feature(layer.GetLayerDefn())
+        for name in ("Layer", "Linetype", "Text"):
+            if _field(feature, name) is not None:
+                new.SetField(name, feature.GetField(name))
         new.SetStyleString(style)
         new.SetGeometry(part)
         layer.CreateFeature(new)
+
+
+def _move(part: Any, motion: Motion) -> None:
+    for line in list(part) if part.GetGeometryName() == "POLYGON" else [part]:
+        points = motion(map(line.GetPoint, range(line.GetPointCount())))
+        for index, point in enumerate(points.tolist()):
+            line.SetPoint(index, *point)
+    part.Set3D(True)
 
 
 def _parts(geometry: Any) -> Iterator[Any]:

@@ -51,6 +51,15 @@ def test_without_ezdxf_gdal_keeps_texts_layers_colours_and_heights(tmp_path, mon
         assert min(abs(each.points - point).max(axis=1).min() for each in after) < 1e-6
 
 
+def test_without_ezdxf_a_sloping_face_keeps_its_heights(tmp_path, monkeypatch):
+    document, corners = ezdxf.new(), [(0, 0, 1), (6, 0, 2), (6, 6, 3), (0, 6, 2)]
+    document.modelspace().add_3dface(corners)
+    document.saveas(tmp_path / "in.dxf")
+    monkeypatch.setitem(sys.modules, "ezdxf", None)
+    transform_drawing(tmp_path / "in.dxf", tmp_path / "out.dxf", route_of(TURN), lambda _done: None)
+    close(features(tmp_path / "out.dxf")[0].points[:4], TURN(corners), 1e-6)
+
+
 def test_with_neither_it_is_refused(tmp_path, monkeypatch):
     for name in ("ezdxf", "osgeo.ogr"):
         monkeypatch.setitem(sys.modules, name, None)

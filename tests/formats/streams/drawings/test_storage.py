@@ -61,3 +61,12 @@ def test_what_is_no_drawing_is_refused(content, tmp_path):
     with pytest.raises(CoordfitError, match="no DXF file"):
         transformed(content, tmp_path)
     assert not (tmp_path / "out.dxf").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_byte_order_mark_is_no_damage(encoding, tmp_path):
+    document = ezdxf.new()
+    document.modelspace().add_text("Łąka")
+    source, *_ = applied(document, route_of(TURN), tmp_path)
+    output, notices = transformed(source.read_text("utf-8").encode(encoding), tmp_path)
+    assert (ezdxf.readfile(output).modelspace()[0].dxf.text, len(notices)) == ("Łąka", 1)
