@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from contest import Contest
 
 from coordfit.core.points.inputs import control_points
-from coordfit.formats.saved.fit import save_fit
+from coordfit.formats.saved.fit import load_fit, save_fit
 from coordfit.job.job import Job
 from coordfit.job.systems import Systems
 
@@ -31,31 +33,38 @@ def make_fit(folder: Path) -> None:
     save_fit(job.solve(), folder / "fit.json")
 
 
-def make_polygons(folder: Path) -> None:
-    """Parcels of 8 to 20 corners, with three attributes."""
+def make_vectors(names: Sequence[str], folder: Path) -> None:
+    """A name such as polygons_10000.shp says what the file holds."""
     from osgeo import ogr
 
     make_fit(folder)
-    for count in (10_000, 100_000):
-        random = np.random.default_rng(0)
-        package = ogr.GetDriverByName("GPKG").CreateDataSource(str(folder / f"{count}.gpkg"))
-        layer = package.CreateLayer("parcels", geom_type=ogr.wkbPolygon)
-        for name, kind in (("no", ogr.OFTInteger), ("owner", ogr.OFTString), ("area", ogr.OFTReal)):
-            layer.CreateField(ogr.FieldDefn(name, kind))
+    for name in names:
+        shape, count, ending = re.split("[_.]", name)
+        driver = ogr.GetDriverByName("GPKG" if ending == "gpkg" else "ESRI Shapefile")
+        dataset, random = driver.CreateDataSource(str(folder / name)), np.random.default_rng(0)
+        kind = ogr.wkbPolygon if shape == "polygons" else ogr.wkbPoint
+        layer = dataset.CreateLayer(shape, geom_type=kind)
+        for field in (("no", ogr.OFTInteger), ("owner", ogr.OFTString), ("area", ogr.OFTReal)):
+            layer.CreateField(ogr.FieldDefn(*field))
         layer.StartTransaction()
-        for number in range(count):
-            corners = 10 * np.exp(1j * np.linspace(0, 6, random.integers(8, 21)))
-            corners += 30 * complex(*divmod(number, 300))
-            ring = ",".join(f"{corner.real} {corner.imag}" for corner in (*corners, corners[0]))
+        for number in range(int(count)):
             feature = ogr.Feature(layer.GetLayerDefn())
-            feature.SetGeometry(ogr.CreateGeometryFromWkt(f"POLYGON (({ring}))"))
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(_wkt(shape, number, random)))
             for index, value in enumerate((number, f"owner {number % 977}", random.random())):
                 feature.SetField(index, value)
             layer.CreateFeature(feature)
         layer.CommitTransaction()
 
 
-def processing(name: str, output: Path, **parameters: Any) -> Callable[[], Any]:
+def _wkt(shape: str, number: int, random: np.random.Generator) -> str:
+    """A parcel of 8 to 20 corners, or one of them."""
+    corners = 10 * np.exp(-1j * np.linspace(0, 6, random.integers(8, 21)))
+    corners += 30 * complex(*divmod(number, 300))
+    ring = [f"{corner.real} {corner.imag}" for corner in (*corners, corners[0])]
+    return f"POLYGON (({','.join(ring)}))" if shape == "polygons" else f"POINT ({ring[1]})"
+
+
+def processing(name: str, output: Path | None, **parameters: Any) -> Callable[[], Any]:
     from qgis.analysis import QgsNativeAlgorithms
     from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
@@ -67,36 +76,80 @@ def processing(name: str, output: Path, **parameters: Any) -> Callable[[], Any]:
     for provider in _KEPT_ALIVE:
         QgsApplication.processingRegistry().addProvider(provider)
     algorithm = QgsApplication.processingRegistry().algorithmById(name)
-    texts = {key: str(value) for key, value in {**parameters, "OUTPUT": output}.items()}
+    parameters["OUTPUT"] = output or "TEMPORARY_OUTPUT"
+    texts = {key: str(value) for key, value in parameters.items()}
 
-    def work() -> Path:
-        output.unlink(missing_ok=True)
-        algorithm.run(texts, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
-        return output
+    def work() -> Any:
+        context = QgsProcessingContext()
+        if output:
+            output.unlink(missing_ok=True)
+        made = algorithm.run(texts, context, QgsProcessingFeedback(), {}, False)[0]["OUTPUT"]
+        return output or partial(_sample, context.takeResultLayer(made))
 
     return work
 
 
-def our_polygons(count: int, folder: Path) -> Callable[[], Path]:
-    source, output = folder / f"{count}.gpkg", folder / f"ours_{count}.gpkg"
-    return processing("coordfit:transformvector", output, INPUT=source, FIT=folder / "fit.json")
+def our_vectors(name: str, folder: Path) -> Callable[[], Any]:
+    source, fit = folder / name, folder / "fit.json"
+    return processing("coordfit:transformvector", folder / f"ours_{name}", INPUT=source, FIT=fit)
 
 
-def qgis_polygons(folder: Path) -> Callable[[], Path]:
+def our_temporary_layer(name: str, folder: Path) -> Callable[[], Any]:
+    """As the dialog does it."""
+    from qgis.core import QgsCoordinateTransformContext, QgsVectorLayer
+
+    from coordfit.gis.batch import Batch, Options, Outputs
+    from coordfit.gis.progress import Progress
+    from coordfit.gis.standalone import start_qgis
+
+    start_qgis()
+
+    def work() -> Any:
+        layer, mapping = QgsVectorLayer(str(folder / name)), load_fit(folder / "fit.json").mapping
+        batch = Batch([layer], mapping, Outputs(), Options(), QgsCoordinateTransformContext())
+        batch.run(Progress())
+        return partial(_sample, batch.layers()[0])
+
+    return work
+
+
+def qgis_vectors(name: str, to_a_file: bool, folder: Path) -> Callable[[], Any]:
     numbers = dict(zip(("DELTA_X", "DELTA_Y"), SHIFT), SCALE_X=SCALE, SCALE_Y=SCALE)
-    source, output = folder / "100000.gpkg", folder / "peer.gpkg"
+    source, output = folder / name, folder / f"peer_{name}" if to_a_file else None
     return processing("native:affinetransform", output, INPUT=source, ROTATION_Z=DEGREES, **numbers)
 
 
-def same_polygons(ours: Path, peers: Path) -> tuple[bool, str]:
-    """As far as the shorter layer goes."""
-    from osgeo import ogr
+def _sample(layer: Any) -> tuple[np.ndarray, list[Any]]:
+    """The vertices and values of the first features."""
+    features = list(islice(layer.getFeatures(), 10_000))
+    places = [
+        (vertex.x(), vertex.y()) for each in features for vertex in each.geometry().vertices()
+    ]
+    return np.array(places), [each.attributes() for each in features]
 
-    packages, gap = [ogr.Open(str(path)) for path in (ours, peers)], 0.0
-    for one, other in zip(packages[0][0], packages[1][0]):
-        rings = [np.array(each.geometry().GetGeometryRef(0).GetPoints()) for each in (one, other)]
-        gap = max(gap, np.abs(rings[0] - rings[1]).max() if one.items() == other.items() else 1)
-    return gap < 1e-6, f"the vertices differ by {gap:.1e} m"
+
+def same_features(*answers: Any) -> tuple[bool, str]:
+    from qgis.core import QgsVectorLayer
+
+    from coordfit.gis.standalone import start_qgis
+
+    start_qgis()
+    (ours, our_values), (peers, peer_values) = (
+        _sample(QgsVectorLayer(str(each))) if isinstance(each, Path) else each for each in answers
+    )
+    gap = np.abs(ours - peers).max()
+    return gap < 1e-6 and our_values == peer_values, f"the vertices differ by {gap:.1e} m"
+
+
+def against_qgis(title: str, name: str, to_a_file: bool = True) -> Contest:
+    return Contest(
+        f"layer: {title}",
+        partial(our_vectors if to_a_file else our_temporary_layer, name),
+        "native:affinetransform",
+        partial(qgis_vectors, name, to_a_file),
+        same_features,
+        partial(make_vectors, [name]),
+    )
 
 
 def make_scan(folder: Path) -> None:
@@ -152,21 +205,17 @@ def same_scan(*paths: Path) -> tuple[bool, str]:
 
 
 CONTESTS = [
-    Contest(
-        "layer: 100,000 polygons, GeoPackage to GeoPackage",
-        partial(our_polygons, 100_000),
-        "native:affinetransform",
-        qgis_polygons,
-        same_polygons,
-        make_polygons,
-    ),
+    against_qgis("100,000 polygons, GeoPackage to GeoPackage", "polygons_100000.gpkg"),
+    against_qgis("100,000 polygons, Shapefile to Shapefile", "polygons_100000.shp"),
+    against_qgis("100,000 points, GeoPackage to GeoPackage", "points_100000.gpkg"),
+    against_qgis("100,000 polygons to a temporary layer", "polygons_100000.gpkg", to_a_file=False),
     Contest(
         "growth: 10,000 polygons",
-        partial(our_polygons, 10_000),
+        partial(our_vectors, "polygons_10000.gpkg"),
         "ten times as many",
-        partial(our_polygons, 100_000),
-        same_polygons,
-        make_polygons,
+        partial(our_vectors, "polygons_100000.gpkg"),
+        same_features,
+        partial(make_vectors, ["polygons_10000.gpkg", "polygons_100000.gpkg"]),
     ),
     Contest(
         "raster: a 10,000 × 10,000 scan, resampled",
