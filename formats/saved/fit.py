@@ -16,6 +16,7 @@ from ...core.models import CURVED_MODELS
 from ...core.points.editing import no_points
 from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.text import tr
+from ...job.crop import Crop
 from ...job.crs import proj
 from ...job.job import LOCAL_CHOICES, Job, Result
 from ...job.mapping import Mapping
@@ -30,7 +31,7 @@ from .values import checked_array, require
 
 FORMAT_VERSION = 2
 # Keys that version 1 lacks, each with what its absence means. They are left out where they can be.
-_ADDED_KEYS: dict[str, Any] = {"source_z_field": "", "target_z_field": ""}
+_ADDED_KEYS: dict[str, Any] = {"source_z_field": "", "target_z_field": "", "crop": None}
 _KINDS = ("linear", "geocentric", "local")
 
 
@@ -63,7 +64,8 @@ def fit_from_text(text: str, path: Path) -> SavedFit:
             read_uncertainty(document, transformation),
             job.points.source.mean(axis=0),
         )
-        return SavedFit(job, Mapping(transformation, job.systems, uncertainty, centre, local))
+        mapping = Mapping(transformation, job.systems, uncertainty, centre, local, crop=job.crop)
+        return SavedFit(job, mapping)
 
 
 def fit_to_text(result: Result, folder: Path | None = None) -> str:
@@ -133,6 +135,7 @@ def _job_document(job: Job) -> dict[str, Any]:
     }
     if job.origin != Origin():  # it changes no result, so version 1 may pass it over
         document["origin"] = origin_document(job.origin)
+    document["crop"] = job.crop and job.crop.polygons
     return _in_oldest_version(document)
 
 
@@ -224,6 +227,7 @@ def _job(document: dict[str, Any]) -> Job:
         Settings(**settings),
         reading=reading,
         local=document["local"],
+        crop=None if document["crop"] is None else Crop.of(document["crop"]),
         origin=read_origin(document.get("origin", {}), len(points)),
     )
 
