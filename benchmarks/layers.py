@@ -181,11 +181,11 @@ def gdalwarp(folder: Path) -> Callable[[], Path]:
     """What the program does, in this process so that its memory is seen."""
     from osgeo import gdal
 
-    from coordfit.gis.raster.files import GEOTIFF_OPTIONS
+    from coordfit.gis.raster.geotiff import LOSSLESS
 
     options = f"-order 1 -r bilinear -tr {SCALE} {SCALE} -dstalpha -wo NUM_THREADS=ALL_CPUS"
     options += " -wo OPTIMIZE_SIZE=YES -wo SKIP_NOSOURCE=YES -wo XSCALE=1 -wo YSCALE=1"
-    options += "".join(f" -co {option}" for option in GEOTIFF_OPTIONS)
+    options += "".join(f" -co {option}" for option in LOSSLESS)
 
     def work() -> Path:
         (folder / "peer.tif").unlink(missing_ok=True)

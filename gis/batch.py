@@ -23,12 +23,12 @@ from ..core.text import listing, tr
 from ..formats.files import new_folder
 from ..job.mapping import Mapping
 from ..job.notices import losses_first
-from .crs import preferring, qgis_crs
+from .crs import preferring
 from .names import free_name
 from .progress import Progress
-from .raster.layers import copy_look, raster_layer, raster_of
+from .raster.layers import OpenLayers, copy_look, raster_layer, raster_of
 from .raster.transform import RasterJob, RasterOptions
-from .raster.world_file import file_to_replace, world_file_of
+from .raster.world_file import file_of, file_to_replace, world_file_of
 from .vector.batch import VectorBatch
 from .vector.files import Destination, layer_names
 from .vector.in_place import Edit
@@ -49,7 +49,7 @@ class Outputs:
     def raster_paths(self, layers: Sequence[QgsRasterLayer]) -> list[Path]:
         """Beside a GeoPackage. But for a world file, no existing file is among them."""
         if self.raster_extension == WORLD_FILE or not layers:
-            return [world_file_of(Path(layer.source())) for layer in layers]
+            return [world_file_of(file_of(layer.source())) for layer in layers]
         folder = self.folder or (self.geopackage and self.geopackage.parent)
         folder = folder or new_folder(Path(QgsProcessingUtils.tempFolder()))
         files = replace(self, geopackage=None, folder=folder, extension=self.raster_extension)
@@ -128,9 +128,10 @@ class Batch:
         ]
         self.replaces: list[Path] = []  # the files to ask about
         self.writes_world_files = bool(rasters) and outputs.raster_extension == WORLD_FILE
+        self._open: dict[str, OpenLayers] = {}
         for layer in rasters if self.writes_world_files else []:
-            self.replaces += filter(None, [file_to_replace(Path(layer.source()))])
-            layer.reload()  # or on closing, GDAL would write its old side file over ours
+            self.replaces += filter(None, [file_to_replace(file_of(layer.source()))])
+            self._open[layer.id()] = OpenLayers(layer)
 
     def edit(self) -> None:
         """Those in place. Call it before the user can change the layers again."""
@@ -158,11 +159,9 @@ class Batch:
         layers = self._vectors.layers(_title)
         for layer_id, name, job in self._rasters:
             original = QgsProject.instance().mapLayer(layer_id)
-            if job.is_world_file and original is not None:
-                original.setDataSource(original.source(), original.name(), "gdal")
-                original.setCrs(qgis_crs(job.crs))
-                original.triggerRepaint()
-            elif not job.is_world_file:
+            if job.is_world_file:
+                self._open[layer_id].move(job.crs)
+            else:
                 layers.append(raster_layer(str(job.output), _title(name), job.crs))
                 if original is not None:
                     copy_look(original, layers[-1])

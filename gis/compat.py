@@ -56,6 +56,7 @@ IN_PIXELS = _member("MapToolUnit.Pixels", "QgsTolerance.Pixels")
 LABEL_ALONG_LINE = _member("LabelPlacement.Line", "QgsPalLayerSettings.Line")
 VIRTUAL_FIELD = _member("FieldOrigin.Expression", "QgsFields.OriginExpression")
 JOINED_FIELD = _member("FieldOrigin.Join", "QgsFields.OriginJoin")
+ALPHA_BAND = _member("RasterColorInterpretation.AlphaBand", "QgsRaster.AlphaBand")
 WKT2 = _member("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 
 

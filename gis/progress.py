@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-
-from qgis.core import QgsFeedback
+from typing import Protocol
 
 from ..core.errors import CoordfitError
 from ..job.crs.gdal_calls import gdal_refusals
@@ -16,17 +15,32 @@ class CancelledError(Exception):
     """The user stopped the work. Unwinding removes whatever it had written."""
 
 
+class Feedback(Protocol):
+    """As much of a QgsFeedback as is needed, so that GDAL's work needs no QGIS."""
+
+    def setProgress(self, percent: float, /) -> None: ...
+
+    def isCanceled(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Progress:
-    feedback: QgsFeedback | None = None
+    feedback: Feedback | None = None
     start: float = 0.0
     span: float = 100.0
 
     def part(self, index: int, count: int) -> Progress:
         return Progress(self.feedback, self.start + self.span * index / count, self.span / count)
 
+    def first(self, share: float) -> Progress:
+        return Progress(self.feedback, self.start, self.span * share)
+
     def rest(self, done: float) -> Progress:
         return Progress(self.feedback, self.start + self.span * done, self.span * (1 - done))
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.feedback is not None and self.feedback.isCanceled()
 
     def carry_on(self, done: float) -> bool:
         """Report the share that is done; False if the user has cancelled."""
@@ -40,21 +54,18 @@ class Progress:
             raise CancelledError
 
 
+def gdal_callback(progress: Progress) -> Callable[..., bool]:
+    return lambda done, *_message_and_data: progress.carry_on(done)
+
+
 @contextmanager
 def gdal_work(what_failed: str, progress: Progress) -> Iterator[Callable[..., bool]]:
     """As `gdal_refusals`, with a callback for GDAL. To GDAL, cancelling is one more error."""
-    cancelled = False
-
-    def carry_on(done: float, *_message_and_data: object) -> bool:
-        nonlocal cancelled
-        cancelled = cancelled or not progress.carry_on(done)
-        return not cancelled
-
     try:
         with gdal_refusals(what_failed):
-            yield carry_on
+            yield gdal_callback(progress)
     except CoordfitError:
-        if not cancelled:
+        if not progress.is_cancelled:
             raise
-    if cancelled:
+    if progress.is_cancelled:
         raise CancelledError

@@ -10,8 +10,8 @@ from ..core.digits import exact
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..core.transformation import AffineTransformation
-from .crs import proj
 from .crs.properties import crs_title
+from .crs.reprojection import Preference, Reprojection
 from .mapping import Mapping
 from .systems import Systems
 
@@ -96,12 +96,12 @@ def is_already_placed(mapping: Mapping, raster: Raster) -> bool:
     return _are_corners(_in_plan(mapping.linear)(before), raster)
 
 
-def is_in(crs: str | None, raster: Raster) -> bool:
+def is_in(crs: str | None, raster: Raster, preference: Preference | None = None) -> bool:
     """By its effect, as files spell one CRS in many ways. No CRS agrees with any."""
     if crs is None or raster.crs in (None, crs):
         return True
     corners = as_affine(raster.geotransform)(raster.corners)
-    return _are_corners(proj.convert(corners, str(raster.crs), crs), raster)
+    return _are_corners(Reprojection.between(raster.crs, crs, preference)(corners), raster)
 
 
 def require_level(mapping: Mapping) -> None:
@@ -149,7 +149,7 @@ def _start(mapping: Mapping, raster: Raster | None) -> AffineTransformation:
     raster = as_input(mapping, raster)
     raster = replace(raster, crs=raster.crs or mapping.from_crs)
     expected = mapping.inverse().crs_after_matrix
-    if not is_in(expected, raster):
+    if not is_in(expected, raster, mapping.preference):
         raise CoordfitError(
             tr(
                 "{name} is in {own}, but the fit starts from {expected}. Resample the raster, "

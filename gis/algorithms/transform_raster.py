@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingException,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterRasterDestination,
@@ -14,14 +13,18 @@ from qgis.core import (
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import RESAMPLING_METHODS
+from ..crs import preferring
 from ..progress import Progress
-from ..raster.layers import raster_of
+from ..raster.layers import OpenLayers, raster_of
 from ..raster.transform import RasterJob, RasterOptions
-from ..raster.world_file import world_file_of
+from ..raster.world_file import file_of, world_file_of
 from .base import Algorithm, Run, real
 
 
 class TransformRaster(Algorithm):
+    _open_layers: OpenLayers | None = None
+    _done: RasterJob | None = None
+
     def name(self) -> str:
         return "transformraster"
 
@@ -37,9 +40,9 @@ class TransformRaster(Algorithm):
                     "a small file that refers to the input."
                 ),
                 tr(
-                    "<b>Resample</b> makes a north-up GeoTIFF with transparent corners. Local "
-                    "distortion and geocentric fits need it. The method 'auto' is nearest for a "
-                    "palette, and else bilinear."
+                    "<b>Resample</b> makes a north-up GeoTIFF with transparent corners. It turns "
+                    "itself on for a fit that bends, and with a cell size. The method 'auto' is "
+                    "nearest for a palette, and else bilinear."
                 ),
                 tr(
                     "<b>World file only</b> writes it beside the input, with the CRS, in place of "
@@ -63,30 +66,32 @@ class TransformRaster(Algorithm):
         self.add_switch("REPLACE_WORLD_FILE", tr("Replace an existing world file"))
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Transformed")))
 
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        """On the main thread, where a layer may be touched."""
-        layer = self.parameterAsRasterLayer(parameters, "INPUT", context)
-        try:
-            if layer is None:
-                raise CoordfitError(self.invalidRasterError(parameters, "INPUT"))
-            self._source, self._raster = layer.source(), raster_of(layer)
-        except CoordfitError as refusal:
-            raise QgsProcessingException(str(refusal)) from None
-        return True
+    def prepare_run(self, run: Run) -> None:
+        layer = run.value("RasterLayer", "INPUT")
+        if layer is None:
+            raise CoordfitError(self.invalidRasterError(run.parameters, "INPUT"))
+        self._source, self._raster = layer.source(), raster_of(layer)
+        self._open_layers = OpenLayers(layer) if run.value("Boolean", "WORLD_FILE") else None
 
     def process(self, run: Run) -> dict[str, Any]:
         options = RasterOptions(
-            run.value("Boolean", "RESAMPLE"),
-            RESAMPLING_METHODS[run.value("Enum", "METHOD")],
-            run.number("CELL_SIZE"),
-            run.value("Boolean", "REPLACE_WORLD_FILE"),
+            resample=run.value("Boolean", "RESAMPLE"),
+            method=RESAMPLING_METHODS[run.value("Enum", "METHOD")],
+            cell_size=run.number("CELL_SIZE"),
+            replace_world_file=run.value("Boolean", "REPLACE_WORLD_FILE"),
         )
         if run.value("Boolean", "WORLD_FILE"):
-            output = world_file_of(Path(self._source))
+            output = world_file_of(file_of(self._source))
         else:
             output = Path(run.value("OutputLayer", "OUTPUT"))
-        job = RasterJob(self._source, output, run.mapping(), options, self._raster)
+        mapping = preferring(run.mapping(), run.context.transformContext())
+        job = RasterJob(self._source, output, mapping, options, self._raster)
         with job.written(Progress(run.feedback)):
-            for notice in job.notices:
-                run.feedback.pushWarning(notice)
+            run.warn(job.notices)
+        self._done = job
         return {"OUTPUT": self._source if job.is_world_file else str(output)}
+
+    def postProcessAlgorithm(self, _context: Any, _feedback: Any) -> dict[str, Any]:
+        if self._open_layers and self._done:
+            self._open_layers.move(self._done.crs)
+        return {}  # the results stay as they are

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     QgsMapLayer,
     QgsProject,
@@ -16,25 +14,19 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...formats.files import write_text
-from ...formats.rasters import open_raster
-from ...job.crs.gdal_calls import gdal_refusals
-from ...job.geotransform import as_affine, as_input, geotransform_after, require_level
+from ...job.geotransform import as_affine, as_input
 from ...job.mapping import Mapping
 from ..compat import LINE_FAMILY, MULTI_LINE_TYPE, MULTI_POINT_TYPE, POINT_FAMILY
-from ..crs import qgis_crs
+from ..crs import preferring, qgis_crs
 from ..progress import Progress
-from ..raster.files import placed
-from ..raster.grid import PixelMapping
 from ..raster.layers import raster_of
+from ..raster.pixels import PixelMapping
+from ..raster.vrt import write_preview
 from ..vector.drawings import parts_of
 from ..vector.features import FeatureList, Features
 from ..vector.transform import TransformedFeatures, VectorOptions
 
 MOST_FEATURES = 5000
-_NODES = 15  # along a side of a raster that bends
 
 
 def source_corners(layer: QgsMapLayer, mapping: Mapping) -> np.ndarray | None:
@@ -73,27 +65,5 @@ def vector_preview(layer: QgsVectorLayer, mapping: Mapping) -> FeatureList:
 
 def write_raster_preview(layer: QgsRasterLayer, mapping: Mapping, path: Path) -> str | None:
     """A VRT. Gives its CRS."""
-    raster, dataset = raster_of(layer), open_raster(layer.source())
-    require_level(mapping)
-    with gdal_refusals(tr("Cannot write {path}.", path=path)):
-        try:
-            crs = mapping.crs_after_matrix
-            inner = placed(dataset, geotransform_after(mapping, raster), None)
-        except CoordfitError:  # no geotransform can do it
-            crs = mapping.to_crs
-            inner = _pinned(dataset, PixelMapping(as_input(mapping, raster), mapping))
-        # Warped for its transparent corners. The inner VRT's text serves as its name.
-        text, bends = inner.GetMetadata("xml:VRT")[0], inner.GetGCPCount() > 0
-        outer = gdal.Warp("", text, format="VRT", tps=bends, dstAlpha=True)
-        write_text(path, outer.GetMetadata("xml:VRT")[0])
-    return crs
-
-
-def _pinned(dataset: Any, pixels: PixelMapping) -> Any:
-    """With enough control points for a spline to follow the mapping."""
-    nodes = np.indices((_NODES,) * 2).reshape(2, -1).T / (_NODES - 1) * pixels.raster.corners[2]
-    points = [
-        gdal.GCP(x, y, 0, column, -row)
-        for (x, y), (column, row) in zip(pixels(nodes).tolist(), nodes.tolist())
-    ]
-    return gdal.Translate("", dataset, format="VRT", GCPs=points)
+    mapping = preferring(mapping, QgsProject.instance().transformContext())
+    return write_preview(layer.source(), raster_of(layer), mapping, path)

@@ -1,11 +1,11 @@
-"""Writing a raster's pixels as they are, in another place; and what all raster outputs share."""
+"""What all raster outputs share."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,12 @@ from osgeo import gdal
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...job.crs import proj
+from ...formats.rasters import readable, tags_of
+from ...job.crs.references import gdal_reference
 from ...job.geotransform import Geotransform
 
 MOST_CELLS, LONGEST_SIDE = 20_000_000_000, 1_000_000
 CACHE_BYTES = 2**28
-GEOTIFF_OPTIONS = ("TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS")
 
 _cache_lock = threading.Lock()
 _cache_sizes: list[int] = []  # as each of the running jobs found it
@@ -52,41 +52,39 @@ def small_cache() -> Iterator[None]:
             gdal.SetCacheMax(_cache_sizes.pop())
 
 
-def bands_of(dataset: Any) -> list[Any]:
-    return [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
+@dataclass(frozen=True)
+class Stamp:
+    """What an output says of itself."""
+
+    crs: str | None
+
+    def put_on(self, dataset: Any, geotransform: Geotransform) -> None:
+        dataset.SetGeoTransform(geotransform)
+        if self.crs:
+            dataset.SetSpatialRef(gdal_reference(self.crs))
 
 
-def data_type_of(dataset: Any) -> int:
-    """A GeoTIFF has one type for all bands."""
-    return int(reduce(gdal.DataTypeUnion, [band.DataType for band in bands_of(dataset)]))
-
-
-def placed(dataset: Any, geotransform: Geotransform, crs: str | None) -> Any:
+def placed(dataset: Any, geotransform: Geotransform, stamp: Stamp | None = None) -> Any:
     """A VRT in memory, with no other georeferencing. `dataset` must outlive it."""
     vrt = gdal.Translate("", dataset, options=["-of", "VRT", "-nogcp"])
     for domain in ("RPC", "GEOLOCATION"):
         if vrt.GetMetadata(domain):
             vrt.SetMetadata({}, domain)
-    vrt.SetGeoTransform(geotransform)
-    vrt.SetProjection(proj.as_wkt(crs) if crs else "")
+    vrt.SetMetadata(tags_of(vrt))
+    vrt.SetProjection("")
+    (stamp or Stamp(None)).put_on(vrt, geotransform)
     return vrt
 
 
-def vrt_text(vrt: Any, path: Path) -> str:
+def text_of(vrt: Any) -> str:
+    """GDAL opens this text as it would a file's name."""
+    return readable(vrt.GetMetadata("xml:VRT")[0])
+
+
+def text_for(vrt: Any, path: Path) -> str:
     """Its sources are named relative to `path` where they lie in or below that folder."""
     vrt.SetDescription(str(path.absolute()))
     try:
-        return str(vrt.GetMetadata("xml:VRT")[0])
+        return text_of(vrt)
     finally:
         vrt.SetDescription("")  # or GDAL would write it there on closing
-
-
-def copy_pixels(dataset: Any, path: Path, options: tuple[str, ...], callback: Any) -> None:
-    gdal.Translate(
-        str(path),
-        dataset,
-        format="GTiff",
-        outputType=data_type_of(dataset),
-        creationOptions=list(options),
-        callback=callback,
-    )

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsProject, QgsRasterLayer
+from qgis.PyQt import sip
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import describe_raster, open_raster
 from ...job.crs.gdal_calls import gdal_refusals
 from ...job.geotransform import PIXEL_POSITIONS, Raster
-from ..crs import crs_text, qgis_crs
-from .files import placed
+from ..compat import ALPHA_BAND
+from ..crs import layer_crs, qgis_crs
+from .files import placed, text_of
+from .world_file import file_of
 
 
 def raster_of(layer: QgsRasterLayer) -> Raster:
@@ -24,7 +28,7 @@ def raster_of(layer: QgsRasterLayer) -> Raster:
                 name=layer.name(),
             )
         )
-    return replace(describe_raster(layer.source()), name=layer.name(), crs=crs_text(layer.crs()))
+    return replace(describe_raster(layer.source()), name=layer.name(), crs=layer_crs(layer))
 
 
 def raster_layer(source: str, name: str, crs: str | None) -> QgsRasterLayer:
@@ -39,16 +43,62 @@ def in_pixel_positions(layer: QgsRasterLayer) -> QgsRasterLayer:
     """QGIS would place it by its geotransform or by its own control points."""
     with gdal_refusals(tr("Cannot read {path} as a raster.", path=layer.name())):
         dataset = open_raster(layer.source())
-        text = placed(dataset, PIXEL_POSITIONS, None).GetMetadata("xml:VRT")[0]
+        text = text_of(placed(dataset, PIXEL_POSITIONS))
     view = raster_layer(text, layer.name(), None)
     copy_look(layer, view)
     return view
 
 
 def copy_look(original: QgsRasterLayer, copy: QgsRasterLayer) -> None:
-    """A band beyond the original's is the transparency of a resampled raster's corners."""
-    if original.renderer() is not None and copy.isValid():
-        renderer = original.renderer().clone()
-        if renderer.alphaBand() < 1 and copy.renderer().alphaBand() > 0:
-            renderer.setAlphaBand(copy.renderer().alphaBand())
-        copy.setRenderer(renderer)
+    """Unless its bands are others, as when a palette has become colours."""
+    if original.renderer() is None or copy.renderer() is None:
+        return
+    if _value_bands(original) != _value_bands(copy):
+        return
+    renderer = original.renderer().clone()
+    if renderer.alphaBand() not in _value_bands(original):
+        renderer.setAlphaBand(_alpha_band(copy))
+    copy.setRenderer(renderer)
+    copy.pipe().set(original.brightnessFilter().clone())
+    copy.pipe().set(original.hueSaturationFilter().clone())
+    for band in _value_bands(original):
+        hidden = original.dataProvider().userNoDataValues(band)
+        copy.dataProvider().setUserNoDataValue(band, hidden)
+
+
+def _alpha_band(layer: QgsRasterLayer) -> int:
+    """-1 for none. QGIS counts a mask as one."""
+    last = layer.bandCount()
+    is_alpha = last > 1 and layer.dataProvider().colorInterpretation(last) == ALPHA_BAND
+    return last if is_alpha else -1
+
+
+def _value_bands(layer: QgsRasterLayer) -> range:
+    return range(1, layer.bandCount() + (_alpha_band(layer) < 0))
+
+
+class OpenLayers:
+    """The layers of a raster that gets a world file. Make and use it on the main thread.
+
+    On closing a raster, GDAL writes its old side file back, over ours. So they close beforehand.
+    """
+
+    def __init__(self, layer: QgsRasterLayer) -> None:
+        self._layers = [layer, *_others_of_its_file(layer)]
+        for each in self._layers:
+            each.reload()
+
+    def move(self, crs: str | None) -> None:
+        """To where the new world file says."""
+        for layer in self._layers:
+            if not sip.isdeleted(layer):
+                layer.setDataSource(layer.source(), layer.name(), "gdal")
+                layer.setCrs(qgis_crs(crs))
+                layer.triggerRepaint()
+
+
+def _others_of_its_file(layer: QgsRasterLayer) -> Iterable[QgsRasterLayer]:
+    for other in QgsProject.instance().mapLayers().values():
+        is_twin = other.providerType() == "gdal" and other is not layer
+        if is_twin and file_of(other.source()) == file_of(layer.source()):
+            yield other

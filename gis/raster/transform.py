@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.files import require_distinct, staged
-from ...formats.rasters import describe_raster, open_raster
-from ...job.crs.properties import crs_title
-from ...job.geotransform import (
-    Raster,
-    as_input,
-    geotransform_after,
-    is_already_placed,
-    require_level,
-)
+from ...formats.files import require_distinct, scratch_beside, staged
+from ...formats.rasters import describe_raster, open_raster, with_absolute_path
+from ...job.geotransform import Geotransform, Raster, as_input, geotransform_after, require_level
 from ...job.mapping import Mapping
-from ..notices import crs_notice
+from ...job.notices import Loss, about
 from ..progress import Progress, gdal_work
-from .files import (
-    GEOTIFF_OPTIONS,
-    copy_pixels,
-    placed,
-    require_writable_size,
-    small_cache,
-    vrt_text,
-)
-from .grid import Grid, PixelMapping
-from .resampling import method_for, resample
-from .world_file import require_world_file_works, world_file_endings, write_world_file
+from .files import Stamp, placed, require_writable_size, small_cache
+from .geotiff import copy_geotiff, in_tiles, needs_tiles, write_geotiff
+from .grid import Grid, pixel_area, require_cell_size
+from .picture import Picture, fits_a_geotiff
+from .pixels import PixelMapping
+from .region import Region
+from .remarks import remarks_on
+from .vrt import write_vrt
+from .warping import Warp, method_for
+from .world_file import file_of, require_world_file_works, world_file_endings, write_world_file
 
 _GEOTIFF_ENDINGS = (".tif", ".tiff")
 _SIDE_FILES = (".aux.xml", ".ovr", ".msk")
@@ -41,9 +36,9 @@ _SIDE_FILES = (".aux.xml", ".ovr", ".msk")
 
 @dataclass(frozen=True)
 class RasterOptions:
-    resample: bool = False
+    resample: bool = False  # a GeoTIFF is resampled anyway if no geotransform can place it
     method: str = "auto"  # one of RESAMPLING_METHODS
-    cell_size: float | None = None  # in the units of the output's CRS
+    cell_size: float | None = None  # in the units of the output's CRS; it implies `resample`
     replace_world_file: bool = False
 
 
@@ -67,31 +62,39 @@ class RasterJob:
         options: RasterOptions,
         raster: Raster | None = None,
     ) -> None:
-        self._source, self.output, self._options = _absolute(source), output, options
-        raster = raster or describe_raster(self._source)
-        require_level(mapping)
-        self._pixels = PixelMapping(as_input(mapping, raster), mapping)
+        self._source, self.output, self._options = with_absolute_path(source), output, options
+        self._raster = raster = raster or describe_raster(self._source)
         self._ending = output.suffix.lower()
-        self.is_world_file = self._ending in world_file_endings(Path(source))
+        self.is_world_file = self._ending in world_file_endings(file_of(source))
+        self.notices: list[str] = []
+        require_level(mapping)
+        require_cell_size(options.cell_size)
         dataset = open_raster(self._source)
         self._require_suitable_output(dataset)
-        if options.resample:
-            self._method = method_for(dataset, raster.name, options.method)
-            self._grid = Grid.around(self._pixels, options.cell_size)
+        pixels = PixelMapping(as_input(mapping, raster), mapping)
+        self._region = Region.of(pixels)
+        self._place = self._geotransform(mapping)
+        if self._place is None:
+            self.crs, self._method = pixels.crs, method_for(dataset, raster.name, options.method)
+            self._grid = Grid.around(self._region, pixels, self._cell(pixels))
         else:
-            self._geotransform = geotransform_after(mapping, raster)
+            self.crs, self._method = mapping.crs_after_matrix, "nearest"
+            self._grid = Grid.within(self._region, self._place)
             if self._ending in _GEOTIFF_ENDINGS:
-                require_writable_size(raster.name, raster.width, raster.height)
-        self.crs = mapping.to_crs if options.resample else mapping.crs_after_matrix
-        self.notices: list[str] = []
-        self._note(*self._remarks(raster, dataset))
+                require_writable_size(raster.name, self._grid.width, self._grid.height)
+        self._stamp = Stamp(self.crs)
+        self._note(*remarks_on(raster, dataset, pixels, self.crs))
 
     @contextmanager
     def written(self, progress: Progress) -> Iterator[None]:
         """The output takes its place when the block ends, and only if that ends well."""
+        failure = tr(
+            "Cannot write {path}. Check the free space, and that the input is whole.",
+            path=self.output,
+        )
         with staged(self.output) as stand_in:
-            with small_cache():
-                self._write(stand_in, progress)
+            with scratch_beside(self.output) as work, small_cache(), gdal_work(failure, progress):
+                self._write(stand_in, work, progress)
             progress.report(1)
             yield
             # Those of an earlier file would lend the new one their place, or their picture.
@@ -100,37 +103,59 @@ class RasterJob:
         for name in stale:
             self.output.with_name(name).unlink(missing_ok=True)
 
-    def _write(self, stand_in: Path, progress: Progress) -> None:
-        failure = tr(
-            "Cannot write {path}. Check the free space, and that the input is whole.",
-            path=self.output,
-        )
-        if self.is_world_file:
-            write_world_file(self._image, stand_in, self._geotransform, self.crs)
-            return
-        dataset = open_raster(self._source)
-        if self._options.resample:
-            plan = self._pixels, self._grid, self._method
-            self._note(*resample(dataset, *plan, stand_in, failure, progress))
-            return
-        with gdal_work(failure, progress) as callback:
-            vrt = placed(dataset, self._geotransform, self.crs)
-            if self._ending in _GEOTIFF_ENDINGS:
-                copy_pixels(vrt, stand_in, GEOTIFF_OPTIONS, callback)
-            else:
-                stand_in.write_bytes(vrt_text(vrt, self.output).encode())
+    def _geotransform(self, mapping: Mapping) -> Geotransform | None:
+        """What places the pixels as they are; None if they are to be resampled."""
+        if self._asks_to_resample:
+            return None
+        try:
+            return geotransform_after(mapping, self._raster)
+        except CoordfitError:
+            if self._ending not in _GEOTIFF_ENDINGS:
+                raise
+        self._note(tr("It was resampled, as its pixels do not keep their rows in the new place."))
+        return None
+
+    def _cell(self, pixels: PixelMapping) -> np.ndarray:
+        """By default it has the area of a pixel."""
+        return np.full(2, self._options.cell_size or math.sqrt(pixel_area(self._region, pixels)))
 
     @property
-    def _image(self) -> Path:
-        """The raster that a world file belongs to by its name."""
-        return self.output.with_suffix(Path(self._source).suffix)
+    def _asks_to_resample(self) -> bool:
+        return self._options.resample or self._options.cell_size is not None
+
+    def _write(self, stand_in: Path, work: Path, progress: Progress) -> None:
+        place, stamp = self._place, self._stamp
+        if place and self.is_world_file:
+            self._write_world_file(stand_in, place)
+            return
+        dataset = open_raster(self._source)
+        if place and self._ending == ".vrt":
+            self._note(*write_vrt(dataset, (stand_in, self.output), place, stamp, self._region))
+        elif place and self._region.cutline is None and fits_a_geotiff(dataset):
+            copy_geotiff(placed(dataset, place, stamp), stand_in, progress)
+        else:
+            picture = Picture.of(dataset)
+            if not place and needs_tiles(dataset):
+                picture = in_tiles(picture, work / "tiles.tif", progress.first(0.1))
+                progress = progress.rest(0.1)
+            warp = Warp(picture, self._grid, self._method, self._region.cutline)
+            write_geotiff(warp, stand_in, stamp, False, progress)
+            self._note(*warp.notices)
+
+    def _write_world_file(self, stand_in: Path, place: Geotransform) -> None:
+        image = self.output.with_suffix(file_of(self._source).suffix)  # it belongs to by its name
+        write_world_file(image, stand_in, place, self._stamp)
+        if not image.exists():
+            self._note(tr("The world file acts only on a raster named {path}.", path=image))
+        if self._region.cutline:
+            self._note(Loss(tr("A world file cannot crop. Write a VRT or a GeoTIFF for that.")))
 
     def _require_suitable_output(self, dataset: Any) -> None:
-        if self._options.resample and self._ending not in _GEOTIFF_ENDINGS:
+        source = file_of(self._source)
+        if self._asks_to_resample and self._ending not in _GEOTIFF_ENDINGS:
             raise CoordfitError(tr("A resampled raster is a GeoTIFF. End its name with .tif."))
         if self.is_world_file:
-            replace = self._options.replace_world_file
-            require_world_file_works(Path(self._source), self.output, replace)
+            require_world_file_works(source, self.output, self._options.replace_world_file)
         elif self._ending in (*_GEOTIFF_ENDINGS, ".vrt"):
             require_distinct(self.output, map(Path, dataset.GetFileList() or []))
         else:
@@ -139,38 +164,9 @@ class RasterJob:
                     "The ending of {path} names no raster output. Use .tif, .vrt, or {world} for "
                     "a world file.",
                     path=self.output,
-                    world=world_file_endings(Path(self._source))[0],
+                    world=world_file_endings(source)[0],
                 )
             )
 
-    def _remarks(self, raster: Raster, dataset: Any) -> Iterator[str]:
-        mapping, start = self._pixels.mapping, self._pixels.raster
-        if start.geotransform != raster.geotransform and is_already_placed(mapping, raster):
-            yield tr("It already lies where this fit puts it, so it was not moved again.")
-        elif start.geotransform:
-            reprojected = self._options.resample and self._pixels.reprojects
-            yield crs_notice(start.crs, mapping.from_crs, reprojected)
-        elif raster.geotransform and mapping.systems.source_space == "map":
-            yield tr("The source points lie on it only as pixel positions, and were taken as such.")
-        elif dataset.GetGCPCount():
-            yield tr("Its own control points were passed over: its pixel positions were taken.")
-        elif mapping.backwards or (mapping.from_crs and mapping.systems.source_space == "map"):
-            yield tr("It has no geotransform, so its pixel positions were taken as they stand.")
-        if self.crs != mapping.to_crs:
-            yield tr(
-                "It is in {crs}, where the fit was made. Resample it to have it in {target}.",
-                crs=crs_title(self.crs),
-                target=crs_title(mapping.to_crs),
-            )
-        if mapping.dimension == 3:
-            yield tr("It was moved in plan only, at height 0. Its values are unchanged.")
-        if self.is_world_file and not self._image.exists():
-            yield tr("The world file acts only on a raster named {path}.", path=self._image)
-
     def _note(self, *texts: str) -> None:
-        self.notices += [f"{self._pixels.raster.name}: {text}" for text in texts if text]
-
-
-def _absolute(source: Path | str) -> str:
-    """A VRT must find its source from any folder. Not every name that GDAL knows is a file's."""
-    return str(Path(source).absolute() if Path(source).exists() else source)
+        self.notices += about(self._raster.name, texts)

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import glob
 from pathlib import Path
 
 from osgeo import gdal
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
+from ...formats.rasters import name_and_options
 from ...formats.text.encoding import read_text
-from ...job.crs import proj
 from ...job.crs.gdal_calls import gdal_refusals
-from ...job.geotransform import Geotransform, world_file
+from ...job.geotransform import PIXEL_POSITIONS, Geotransform, world_file
+from .files import Stamp, text_of
 
 _DRIVERS = ("GTiff", "JPEG", "PNG", "GIF", "BIGGIF", "BMP", "JP2OpenJPEG")
+_RIVALS = (".tab", ".aux")
 _FIRST_CHILD = 2  # GDAL's XML nodes are lists: kind, name, children
+
+
+def file_of(source: Path | str) -> Path:
+    return Path(name_and_options(source)[0])
 
 
 def world_file_endings(source: Path) -> list[str]:
@@ -53,6 +60,7 @@ def require_world_file_works(source: Path, output: Path, replace: bool) -> None:
             )
         )
     image = output.with_suffix(source.suffix)
+    _require_no_rival(image)
     existing = world_file_of(image)
     if existing.exists() and not (output.exists() and output.samefile(existing)):
         raise CoordfitError(
@@ -67,19 +75,47 @@ def require_world_file_works(source: Path, output: Path, replace: bool) -> None:
         )
 
 
-def write_world_file(
-    image: Path, stand_in: Path, geotransform: Geotransform, crs: str | None
-) -> None:
+def _require_no_rival(image: Path) -> None:
+    """Other side files, such as MapInfo's, may come before a world file."""
+    ours = {world_file_of(image), _side_file(image), image}
+    for rival in sorted(set(image.parent.glob(f"{glob.escape(image.stem)}.*")) - ours):
+        if rival.suffix.lower() in _RIVALS and image.exists() and _overrules(rival, image):
+            raise CoordfitError(
+                tr(
+                    "{rival} georeferences {name}, and would overrule a world file. Move it away, "
+                    "or write a VRT.",
+                    rival=rival,
+                    name=image.name,
+                )
+            )
+
+
+def _overrules(rival: Path, image: Path) -> bool:
+    with gdal_refusals(tr("Cannot read {path} as a raster.", path=image)):
+        both = gdal.OpenEx(str(image), gdal.OF_RASTER, sibling_files=[image.name, rival.name])
+        if both.GetDriver().ShortName == "JPEG" and rival.suffix.lower() == ".tab":
+            return False  # this driver alone asks the world file first
+        return bool(both.GetGeoTransform(can_return_null=True) or both.GetGCPCount())
+
+
+def write_world_file(image: Path, stand_in: Path, geotransform: Geotransform, stamp: Stamp) -> None:
     """The side file keeps all else that it holds, such as statistics and control points."""
     stand_in.write_bytes(world_file(geotransform).encode())
     # A geotransform in the side file would overrule the world file.
     tree = _side_xml(image)
     tree[_FIRST_CHILD:] = [n for n in tree[_FIRST_CHILD:] if n[1] not in ("SRS", "GeoTransform")]
-    if crs:
-        tree.append([gdal.CXT_Element, "SRS", [gdal.CXT_Text, proj.as_wkt(crs)]])
-    if crs or _side_file(image).exists():
+    tree += _nodes_of(stamp)
+    if tree[_FIRST_CHILD:] or _side_file(image).exists():
         text = gdal.SerializeXMLTree(tree)
         stand_in.with_name(_side_file(image).name).write_bytes(text.encode())
+
+
+def _nodes_of(stamp: Stamp) -> list[list]:
+    """A VRT and a side file spell these alike."""
+    vrt = gdal.GetDriverByName("VRT").Create("", 1, 1, 0)
+    stamp.put_on(vrt, PIXEL_POSITIONS)
+    nodes = gdal.ParseXMLString(text_of(vrt))[_FIRST_CHILD:]
+    return [node for node in nodes if node[1] == "SRS"]
 
 
 def _side_file(image: Path) -> Path:

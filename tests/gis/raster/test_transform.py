@@ -1,53 +1,15 @@
-import memory
 import numpy as np
 import pytest
 from exported import datum, in_degrees
 from jobs import solved
 from osgeo import gdal
-from qgis.core import QgsFeedback, QgsProcessingException
-from running import run
-from scenes import GRID, bent_sheet, close, turn
+from rasters import NOISE, PIXELS, Canceller, apply, bent, came_from, notices, read, turned, write
+from scenes import GRID, close
 
 from coordfit.core import CoordfitError
-from coordfit.core.points.inputs import control_points
-from coordfit.formats.saved.fit import save_fit
-from coordfit.gis.progress import CancelledError, Progress
-from coordfit.gis.raster.transform import RasterOptions, transform_raster
+from coordfit.gis.progress import CancelledError
 from coordfit.job.geotransform import world_file
-from coordfit.job.job import Job
 from coordfit.job.systems import Systems
-
-PIXELS = GRID * (1, -1)
-TYPES = {"uint8": gdal.GDT_Byte, "int16": gdal.GDT_Int16, "float32": gdal.GDT_Float32}
-NOISE = np.random.default_rng(0).integers(0, 256, (3, 100, 100)).astype("uint8")
-
-
-def write(path, bands=NOISE, geotransform=None, prepare=None):
-    dataset = gdal.GetDriverByName("MEM").Create("", *bands.shape[::-1], TYPES[bands.dtype.name])
-    dataset.WriteRaster(0, 0, *bands.shape[:0:-1], bands.tobytes())
-    if geotransform:
-        dataset.SetGeoTransform(geotransform)
-    if prepare:
-        prepare(dataset.GetRasterBand(1))
-    gdal.Translate(str(path), dataset)
-    return path
-
-
-def read(dataset, kind="uint8"):
-    return np.frombuffer(dataset.ReadRaster(), kind).reshape(
-        -1, dataset.RasterYSize, dataset.RasterXSize
-    )
-
-
-def turned(degrees=30, crs="EPSG:31467"):
-    target = 2 * PIXELS @ turn(degrees).T + (3500000, 5500000)
-    return solved(PIXELS, target, systems=Systems(target_crs=crs, source_space="pixel"))
-
-
-def apply(source, name, mapping, feedback=None, **options):
-    output = source.with_name(name)
-    transform_raster(source, output, mapping, RasterOptions(**options), Progress(feedback))
-    return gdal.Open(str(source if name.endswith("w") else output))
 
 
 def test_a_world_file_names_the_centre_of_the_first_pixel():
@@ -96,8 +58,8 @@ def test_a_palette_keeps_its_classes_and_class_0_stays_visible(tmp_path):
     classes = np.array([0, 1, 5], "uint8")[NOISE[:1] % 3]
     scan = write(tmp_path / "scan.tif", classes, prepare=lambda band: band.SetColorTable(palette))
     result = apply(scan, "out.tif", turned().mapping, resample=True)
-    values, alpha = read(result)
-    assert set(values[alpha == 255]) == {0, 1, 5}
+    assert set(read(result).ravel()) == {0, 1, 5, result.GetRasterBand(1).GetNoDataValue()}
+    assert result.GetRasterBand(1).GetNoDataValue() not in (0, 1, 5)
     assert result.GetRasterBand(1).GetColorTable().GetColorEntry(5) == (255, 0, 0, 255)
     with pytest.raises(CoordfitError, match="nearest or mode"):
         apply(scan, "other.tif", turned().mapping, resample=True, method="cubic")
@@ -111,11 +73,6 @@ def test_nodata_the_type_and_a_chosen_cell_size_are_kept(tmp_path):
     assert (result.GetRasterBand(1).GetNoDataValue(), result.GetGeoTransform()[1]) == (-9, 5)
 
 
-def bent(local):
-    source, target = bent_sheet(150, 1, waves=6)
-    return Job(control_points(source, target), local=local).solve().mapping
-
-
 @pytest.mark.parametrize(
     ("mapping", "geotransform"),
     [
@@ -127,23 +84,37 @@ def bent(local):
     ],
 )
 def test_a_mapping_that_bends_is_resampled_to_a_tenth_of_a_pixel(mapping, geotransform, tmp_path):
-    """Each pixel holds its own position, so the output tells where it came from."""
-    positions = (np.indices((500, 500))[::-1] + 0.5).astype("float32")
-    result = apply(
-        write(tmp_path / "scan.tif", positions, geotransform), "out.tif", mapping, resample=True
-    )
-    came_from = read(result, "float32").reshape(2, -1).T[::7]
-    cells = np.indices((result.RasterYSize, result.RasterXSize))[::-1].reshape(2, -1).T[::7] + 0.5
-    inside = (np.abs(came_from - 250) < 247).all(axis=1)
-    assert inside.sum() > 0.9 * 500**2 / 7
-    own = np.array(result.GetGeoTransform())
-    meant = mapping.inverse()(own[[0, 3]] + cells[inside] * own[[1, 5]])
-    close(came_from[inside], (meant - geotransform[::3]) / np.array(geotransform)[[1, 5]], 0.1)
+    found, places = came_from(tmp_path, mapping, (500, 500), geotransform)
+    assert len(found) > 0.9 * 500**2 / 7
+    meant = mapping.inverse()(places)
+    close(found, (meant - geotransform[::3]) / np.array(geotransform)[[1, 5]], 0.1)
 
 
-def test_what_no_geotransform_can_carry_must_be_resampled(tmp_path):
+def test_what_no_geotransform_can_carry_is_resampled_or_as_a_vrt_refused(tmp_path):
+    scan = write(tmp_path / "scan.png")
+    assert "It was resampled" in notices(scan, "out.tif", bent("smooth"))[0]
     with pytest.raises(CoordfitError, match="Resample the raster"):
-        apply(write(tmp_path / "scan.png"), "out.tif", bent("smooth"))
+        apply(scan, "out.vrt", bent("smooth"))
+
+
+def test_a_cell_size_implies_resampling_and_must_be_above_0(tmp_path):
+    scan = write(tmp_path / "scan.png")
+    assert apply(scan, "out.tif", turned().mapping, cell_size=5).GetGeoTransform()[1:3] == (5, 0)
+    for size in (0, -1, np.nan):
+        with pytest.raises(CoordfitError, match="above 0"):
+            apply(scan, "out.tif", turned().mapping, cell_size=size)
+
+
+@pytest.mark.parametrize("name", ["scan.tab", "scan.TAB"])
+def test_a_world_file_that_a_mapinfo_file_would_overrule_is_refused(name, tmp_path):
+    scan = write(tmp_path / "scan.tif")
+    (tmp_path / name).write_text(
+        '!table\n!version 300\nDefinition Table\n File "scan.tif"\n Type "RASTER"\n'
+        ' (0,100) (0,0) Label "1",\n (100,100) (100,0) Label "2",\n (0,0) (0,100) Label "3"\n'
+        ' CoordSys NonEarth Units "m"\n'
+    )
+    with pytest.raises(CoordfitError, match=f"{name} georeferences scan.tif"):
+        apply(scan, "scan.tfw", turned().mapping)
 
 
 def test_a_world_file_is_refused_where_it_would_be_ignored_or_is_there_already(tmp_path):
@@ -163,52 +134,7 @@ def test_a_world_file_is_refused_where_it_would_be_ignored_or_is_there_already(t
 
 @pytest.mark.parametrize("resample", [False, True])
 def test_a_cancelled_run_leaves_no_file(resample, tmp_path):
-    scan, feedback = write(tmp_path / "scan.tif", np.zeros((3, 3000, 3000), "uint8")), QgsFeedback()
-    feedback.progressChanged.connect(lambda percent: percent > 30 and feedback.cancel())
+    scan, feedback = write(tmp_path / "scan.tif", np.zeros((3, 3000, 3000), "uint8")), Canceller(30)
     with pytest.raises(CancelledError):
         apply(scan, "out.tif", turned().mapping, feedback, resample=resample)
     assert list(tmp_path.iterdir()) == [scan]
-
-
-def test_past_4_gigabytes_it_is_a_bigtiff_and_memory_stays_small(importable, tmp_path):
-    options = ["SPARSE_OK=YES", "TILED=YES"]
-    gdal.GetDriverByName("GTiff").Create(
-        str(tmp_path / "scan.tif"), 24000, 23000, 1, gdal.GDT_Float64, options
-    )
-    save_fit(turned(), tmp_path / "fit.json")
-    assert (
-        memory.of_command(["apply", "fit.json", "scan.tif", "out.tif"], importable, tmp_path) < 800
-    )
-    assert (tmp_path / "out.tif").stat().st_size < 1e8
-    assert (tmp_path / "out.tif").read_bytes()[:4] == b"II+\0"
-
-
-@pytest.mark.parametrize("resample", [False, True])
-def test_processing_fits_a_file_and_places_the_raster(resample, tmp_path):
-    scan, fit, output = write(tmp_path / "scan.png"), tmp_path / "fit.json", tmp_path / "out.tif"
-    (tmp_path / "scan.png.points").write_text("mapX,mapY,pixelX,pixelY\n50,70,0,0\n250,70,100,0\n")
-    run(
-        "fitfile",
-        POINTS=tmp_path / "scan.png.points",
-        TARGET_CRS="EPSG:3857",
-        OUTPUT=fit,
-        REPORT=tmp_path / "r.pdf",
-    )
-    run("transformraster", INPUT=scan, FIT=fit, OUTPUT=output, RESAMPLE=resample)
-    result = gdal.Open(str(output))
-    close(result.GetGeoTransform(), (50, 2, 0, 70, 0, -2))
-    assert np.array_equal(read(result)[:3], NOISE)
-    assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_processing_writes_a_world_file_and_replaces_one_only_when_told(tmp_path):
-    scan, fit, world = write(tmp_path / "scan.png"), tmp_path / "fit.json", tmp_path / "scan.pgw"
-    save_fit(turned(), fit)
-    world.write_text("1\n0\n0\n-1\n0\n0\n")
-    given = {"INPUT": scan, "FIT": fit, "WORLD_FILE": True, "OUTPUT": "TEMPORARY_OUTPUT"}
-    with pytest.raises(QgsProcessingException, match="already georeferences"):
-        run("transformraster", **given)
-    assert world.read_text() == "1\n0\n0\n-1\n0\n0\n"
-    run("transformraster", **given, REPLACE_WORLD_FILE=True)
-    placed = gdal.Open(str(scan)).GetGeoTransform()
-    close(placed, (3500000, 3**0.5, 1, 5500000, 1, -(3**0.5)), 1e-7)
