@@ -9,12 +9,13 @@ from pathlib import Path
 from ..core.helmert import CONVENTIONS
 from ..formats.exports import export, exports
 from ..formats.saved.fit import load_fit
-from .console import warn
+from .console import say, warn
 
 SUMMARY = "print a saved fit for another program"
 EXAMPLES = """\
   coordfit export fit.json --as proj
   coordfit export fit.json --as postgis --inverse
+  coordfit export fit.json --as tinshift > triangles.json
 """
 
 
@@ -27,6 +28,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    text, remarks = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
-    sys.stdout.write(text)
-    warn(remarks)
+    exported = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
+    sys.stdout.write(exported.text)
+    say(filter(None, [exported.statement]))
+    warn(exported.warnings)

@@ -7,13 +7,13 @@ from qgis.PyQt.QtGui import QFontDatabase
 from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QDialog, QPlainTextEdit, QWidget
 
 from ..core.text import tr
-from ..formats.exports import export, exports
+from ..formats.exports import Exported, export, exports
 from ..formats.files import write_text
 from ..formats.saved.fit import SavedFit
 from ..report.parameters import convention_titles
 from .file_dialogs import ask_to_save
 from .messages import showing_refusals
-from .widgets import Choice, Notice, button, column, row
+from .widgets import Choice, Notice, Text, button, column, row
 
 
 class ExportDialog(QDialog):
@@ -28,7 +28,7 @@ class ExportDialog(QDialog):
         self._convention, self._inverse = Choice(convention_titles()), QCheckBox(tr("Inverse"))
         self._kind.choose(kind)
         self._convention.choose(convention)
-        self._view, self._notice = QPlainTextEdit(), Notice()
+        self._view, self._statement, self._notice = QPlainTextEdit(), Text(), Notice()
         self._view.setObjectName("exported")
         self._view.setReadOnly(True)
         self._view.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -36,7 +36,7 @@ class ExportDialog(QDialog):
         choices = row(self._kind, self._convention, self._inverse)
         choices.setStretch(0, 1)
         buttons = row(*self._buttons, None, button(tr("Close"), self.close))
-        self.setLayout(column(choices, self._view, self._notice, buttons))
+        self.setLayout(column(choices, self._view, self._statement, self._notice, buttons))
         self.resize(38 * self.fontMetrics().height(), 20 * self.fontMetrics().height())
         for signal in (
             self._kind.currentIndexChanged,
@@ -51,10 +51,10 @@ class ExportDialog(QDialog):
         self._convention.setVisible(
             exports()[kind].takes_convention and self._saved.mapping.dimension == 3
         )
+        self._statement.clear()
         with showing_refusals(self._notice):
-            self._text, warnings = export(
-                self._saved, kind, self._inverse.isChecked(), self._convention.key
-            )
+            self._text, warnings, statement = self._exported()
+            self._statement.setText(statement)
             self._notice.say(" ".join(warnings))
         wrapping = QPlainTextEdit.LineWrapMode
         self._view.setLineWrapMode(
@@ -63,6 +63,14 @@ class ExportDialog(QDialog):
         self._view.setPlainText(self._text[:100_000])
         for each in self._buttons:
             each.setEnabled(bool(self._text))
+
+    def _exported(self) -> Exported:
+        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)  # triangles can take seconds
+        try:
+            inverse = self._inverse.isChecked()
+            return export(self._saved, self._kind.key, inverse, self._convention.key)
+        finally:
+            QApplication.restoreOverrideCursor()
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self._text)

@@ -9,7 +9,7 @@ from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import listing, tr
 from ..saved.fit import SavedFit
-from . import datum_shift, matrices, pipelines, point_tables, postgis, wkt
+from . import datum_shift, matrices, pipelines, point_tables, postgis, tinshift, wkt
 from .request import Exported, Request
 
 __all__ = ["Export", "Exported", "crs_to_crs_operation", "export", "exports"]
@@ -26,6 +26,7 @@ def exports() -> dict[str, Export]:
     return {
         "proj": Export(tr("PROJ string or pipeline"), ".txt", pipelines.whole_way, True),
         "helmert": Export(tr("PROJ Helmert step"), ".txt", pipelines.helmert, True),
+        "tinshift": Export(tr("PROJ triangles (tinshift)"), ".json", tinshift.triangulation_file),
         "towgs84": Export(tr("+towgs84 parameters"), ".txt", datum_shift.towgs84),
         "wkt": Export(tr("CRS as WKT2"), ".wkt", wkt.crs_definition, True),
         "postgis": Export(tr("PostGIS expression"), ".sql", postgis.expression),
@@ -43,8 +44,8 @@ def export(
     if kind not in exports():
         raise CoordfitError(tr("The exports are {names}.", names=listing(list(exports()), 20)))
     mapping = saved.mapping.inverse() if inverse else saved.mapping
-    text, warnings = exports()[kind].write(Request(saved.job, mapping, convention))
-    return Exported(text.rstrip("\n") + "\n", warnings)
+    exported = exports()[kind].write(Request(saved.job, mapping, convention))
+    return exported._replace(text=exported.text.rstrip("\n") + "\n")
 
 
 def crs_to_crs_operation(saved: SavedFit) -> str:

@@ -19,6 +19,7 @@ from ...job.mapping import Mapping
 class Exported(NamedTuple):
     text: str
     warnings: tuple[str, ...] = ()
+    statement: str = ""  # how true it is, and how to use it
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Request:
             raise CoordfitError(
                 tr(
                     "This fit has local distortion, which this export cannot carry. Apply the fit "
-                    "with Coordfit, or fit again without local distortion and export that."
+                    "with Coordfit, export it as a PROJ tinshift file (tinshift), or fit again "
+                    "without local distortion."
                 )
             )
         return self.mapping.directed_linear

@@ -27,7 +27,10 @@ def distortion_document(local: LocalTransformation) -> dict[str, Any]:
 def read_distortion(saved: dict[str, Any], trend: GlobalTransformation) -> LocalTransformation:
     bend, pins = saved["bend"], saved["pins"]
     require(trend.dimension == 2 and bool(bend or pins), "distortion")
-    return LocalTransformation(trend, _bend(bend) if bend else None, _pins(pins) if pins else None)
+    rmse = None if saved["leave_one_out_rmse"] is None else _size(saved, "leave_one_out_rmse")
+    return LocalTransformation(
+        trend, _bend(bend) if bend else None, _pins(pins) if pins else None, rmse
+    )
 
 
 def _bend(saved: dict[str, Any]) -> Bend:

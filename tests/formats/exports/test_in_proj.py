@@ -86,7 +86,7 @@ def test_a_datum_pipeline_leads_from_crs_to_crs(model, seconds, convention, inve
 
 def test_the_bare_exports_of_a_datum_fit_say_that_they_are_geocentric():
     fit = datum()
-    text, warnings = export(fit, "helmert")
+    text, warnings, _ = export(fit, "helmert")
     assert gap(cct(text, fit.job.points.source), fit.job.points.target) < 0.3
     assert "geocentric X, Y, Z" in warnings[0]
     assert export(fit, "matrix").warnings == warnings
@@ -96,7 +96,7 @@ def test_the_bare_exports_of_a_datum_fit_say_that_they_are_geocentric():
 @pytest.mark.parametrize("ends", [("EPSG:4277", "EPSG:4937"), ("EPSG:4937", "EPSG:4277")])
 def test_towgs84_points_towards_wgs84_and_states_its_error(ends, inverse):
     fit = datum(*ends, seconds=(2, 3, 8))
-    text, (direction, error) = export(fit, "towgs84", inverse)
+    text, (direction, error), _ = export(fit, "towgs84", inverse)
     start, end = way(fit, ends[0] == "EPSG:4937")
     found = by_proj(f"+proj=longlat +ellps=airy {text}", "+proj=longlat +datum=WGS84", start)
     assert "belong to OSGB" in direction
@@ -128,7 +128,7 @@ def test_towgs84_is_refused_for_a_plain_fit():
 def test_a_bound_crs_carries_the_datum_shift(ends, convention, inverse):
     fit = datum(*ends)
     start, end = way(fit, inverse)
-    text, warnings = export(fit, "wkt", inverse, convention)
+    text, warnings, _ = export(fit, "wkt", inverse, convention)
     arrival = ends[not inverse]
     found = by_proj(text, arrival, start)
     assert gap(found[:, :2], end[:, :2], arrival != "EPSG:27700") < 0.0003
@@ -211,7 +211,9 @@ def test_gdal_places_an_image_by_the_world_file(tmp_path):
     close(image.GetGeoTransform(), (500000, 0, 2, 6000000, 2, 0), MICROMETRE)
 
 
-@pytest.mark.parametrize("kind", sorted(exports().keys() - {"towgs84", "wkt", "points"}))
+@pytest.mark.parametrize(
+    "kind", sorted(exports().keys() - {"towgs84", "wkt", "points", "tinshift"})
+)
 def test_no_number_has_an_exponent(kind):
     text = export(saved(SQUARE, SQUARE * 1e-7 + 1e-9), kind).text
     assert "e-" not in text
