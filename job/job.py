@@ -26,6 +26,7 @@ from .datum import geocentric_points
 from .edits import edits_after, with_targets
 from .mapping import Mapping
 from .origin import Origin
+from .search import Search
 from .systems import Systems
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
@@ -42,6 +43,7 @@ class Job:
     local: str = "none"  # one of LOCAL_CHOICES
     crop: Crop | None = None  # of the rasters that the fit is applied to
     origin: Origin = field(default_factory=Origin)
+    search: Search | None = None  # that gave the pairs which are marked as found
 
     def with_points(self, points: ControlPoints) -> Job:
         """For every change by the user, so that it survives when the input is read again."""

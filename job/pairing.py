@@ -95,7 +95,7 @@ def paired_job(source: PointList, target: PointList, joint: np.ndarray | None = 
     systems = Systems(source.name, target.name, source.crs, target.crs)
     notes = (*source.notes, *target.notes, *pairing.notes)
     return Job(
-        _paired_points(source, target, pairing, joint), systems, notes, left_out=pairing.left_out
+        paired_points(source, target, pairing, joint), systems, notes, left_out=pairing.left_out
     )
 
 
@@ -114,7 +114,7 @@ def _usable(points: PointList) -> tuple[dict[str, int], dict[int, str]]:
     return rows, rest
 
 
-def _paired_points(
+def paired_points(
     source: PointList, target: PointList, pairing: Pairing, joint: np.ndarray | None
 ) -> ControlPoints:
     d, precision = source.coordinates.shape[1], {}

@@ -59,11 +59,11 @@ class Cloud:
         """Of the circle that holds half of the points."""
         return float(np.median(abs(self.points - middle(self.points))))
 
-    def distinct(self) -> np.ndarray:
+    def distinct(self, within: float = _AS_ONE) -> np.ndarray:
         """The rows that remain if points which nearly coincide count as one."""
         rows = self.around(self.points, _DENSITY_NEIGHBOUR + 1)
         gaps = abs(self.points[rows] - self.points[:, None])
-        reach = _AS_ONE * np.minimum(gaps[:, -1:], 2 * np.median(gaps[:, -1]))
+        reach = within * np.minimum(gaps[:, -1:], 2 * np.median(gaps[:, -1]))
         return np.flatnonzero(~((gaps < reach) & (rows < rows[:, :1])).any(axis=1))
 
 

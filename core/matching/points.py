@@ -17,11 +17,12 @@ from .partners import partners
 from .placements import Limits
 from .refusals import NoMatchError, no_match
 from .search import Search
-from .verdict import FEWEST_PAIRS, decided
+from .verdict import FEWEST_PAIRS, Trial, confirmed, decided
 
 MOST_POINTS = 200_000  # on each side
 _LARGEST = 1e30
 _START_REACH = 0.75  # of the source's radius: about a quarter of its width
+_MEANT_AS_ONE = 0.01  # of the distance to a point's sixth neighbour
 _LEAST_REACH = 3  # spacings
 
 Transformation = Callable[[np.ndarray], np.ndarray]
@@ -83,18 +84,45 @@ def find_match(
     if start is None:
         sides = _Side.of(source), _Side.of(target)
     else:
-        origin = middle(as_complex(target))
-        sides = _Side.of(_started(source, start), origin), _Side.of(target, origin)
+        sides = _in_one_frame(_started(source, start), target)
     limits = _limits(settings, sides[0].sparse, sides[1].sparse, start is not None)
     search = Search(sides[0].sparse, sides[1].sparse, limits, report)
-    trial = decided(search)
+    return _in_full(decided(search), sides, search)
 
+
+def match_in_place(
+    source: np.ndarray, target: np.ndarray, report: Callable[[float], None]
+) -> Match:
+    """Of points that another match has laid on each other, so that no search is needed."""
+    sides = _in_one_frame(_checked(source, tr("source")), _checked(target, tr("target")))
+    clouds = sides[0].sparse, sides[1].sparse
+    limits = Limits((False,), reach=max(cloud.spacing for cloud in clouds))
+    search = Search(*clouds, limits, report)
+    return _in_full(confirmed(search), sides, search)
+
+
+def distinct(points: np.ndarray) -> np.ndarray:
+    """The rows that remain if places which were meant to be one, such as a shared corner, are."""
+    places, rows = np.unique(as_complex(points), return_index=True)
+    if len(rows) < FEWEST_PAIRS:
+        return rows
+    return rows[Cloud(places - middle(places)).distinct(_MEANT_AS_ONE)]
+
+
+def _in_one_frame(source: np.ndarray, target: np.ndarray) -> tuple[_Side, _Side]:
+    origin = middle(as_complex(target))
+    return _Side.of(source, origin), _Side.of(target, origin)
+
+
+def _in_full(trial: Trial, sides: tuple[_Side, _Side], search: Search) -> Match:
+    """With the near twins too, and in the caller's rows."""
+    limits = search.limits
     pairs = np.column_stack([side.distinct[rows] for side, rows in zip(sides, trial.found.pairs.T)])
     if any(len(side.sparse) < len(side.whole) for side in sides):
         whole, placement = (sides[0].whole, sides[1].whole), trial.found.placement
         pairs = partners(*whole, placement, pairs, limits.stretchy, search.carry_on).pairs
     if len(pairs) < FEWEST_PAIRS:
-        raise no_match(start is not None)
+        raise no_match(limits.reach is not None)
     pairs = np.column_stack([side.rows[rows] for side, rows in zip(sides, pairs.T)])
     return Match(pairs[np.argsort(pairs[:, 0])], float(trial.winner.evidence))
 

@@ -22,6 +22,7 @@ _FEWEST_SEEDS = 6
 _MOST_LANDINGS = 5_000_000
 _MOST_STRETCH = 0.25  # one axis is then 1.67 times the other
 _SHIFTS = 8
+_NO_PAIRS = np.empty((0, 2), dtype=int)
 
 
 @dataclass(frozen=True)
@@ -58,15 +59,18 @@ class Search:
 
     def batches(self) -> Iterator[tuple[Round, list[Solution]]]:
         """What each batch of seeds leads to. The rounds take turns, as any may be the right one."""
-        nothing = np.empty((0, 2), dtype=int)
         turns = zip_longest(*(self._planned(each) for each in self._rounds()))
         plan = [batch for turn in turns for batch in turn if batch]
         if self.limits.reach is not None:
-            origins = self._random.permutation(self.source.points)[:_BATCH]
-            yield _ALIKE, self._grown(False, Placements.unmoved(origins), self.limits, nothing)
+            yield _ALIKE, self.in_place()
         for index, (kind, rows) in enumerate(plan):
             self._done = index / len(plan)
-            yield kind, self._tried(kind, rows, self.limits, nothing)
+            yield kind, self._tried(kind, rows, self.limits, _NO_PAIRS)
+
+    def in_place(self) -> list[Solution]:
+        """What the clouds lead to as they lie."""
+        origins = self._random.permutation(self.source.points)[:_BATCH]
+        return self._grown(False, Placements.unmoved(origins), self.limits, _NO_PAIRS)
 
     def rivals(
         self, winner: Solution, kind: Round, pairs: np.ndarray, limits: Limits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,6 +61,16 @@ def decided(search: Search) -> Trial:
     raise several_matches(has_start)
 
 
+def confirmed(search: Search) -> Trial:
+    """Of clouds that are known to be in place. Raises NoMatchError."""
+    winner = max(search.in_place(), key=lambda each: each.evidence, default=None)
+    if winner and winner.evidence > _needed_evidence(search, search.limits):
+        trial = _completed(search, winner)
+        if trial.share >= _LEAST_SHARE:
+            return trial
+    raise no_match(True)
+
+
 def _needed_evidence(search: Search, limits: Limits) -> float:
     """So many placements can be tried that some are bound to look good."""
     n, m = len(search.source), len(search.target)
@@ -72,14 +82,17 @@ def _needed_evidence(search: Search, limits: Limits) -> float:
 
 
 def _tried(search: Search, winner: Solution, kind: Round, seen: list[Solution]) -> Trial:
-    source, target, limits = search.source, search.target, search.limits
-    found = partners(
-        source, target, winner.placement, winner.pairs, limits.stretchy, search.carry_on
-    )
+    trial = _completed(search, winner)
+    rivals = search.rivals(winner, kind, trial.found.pairs, search.limits)
+    return replace(trial, rivals=_different(rivals + seen, trial.found.pairs))
+
+
+def _completed(search: Search, winner: Solution) -> Trial:
+    source, target, stretchy = search.source, search.target, search.limits.stretchy
+    found = partners(source, target, winner.placement, winner.pairs, stretchy, search.carry_on)
     crowding = source.crowding / found.placement.area_scale
     share = agreement(found.places[None], crowding[None], target, 0).share[0]
-    rivals = search.rivals(winner, kind, found.pairs, limits)
-    return Trial(winner, found, share, _different(rivals + seen, found.pairs))
+    return Trial(winner, found, share, [])
 
 
 def _different(solutions: list[Solution], pairs: np.ndarray) -> list[Solution]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.arrays import indices
 from ...core.errors import CoordfitError
 from ...core.models import CURVED_MODELS
 from ...core.points.editing import no_points
@@ -26,12 +27,18 @@ from ..files import write_text
 from ..text.encoding import read_text
 from .distortion import distortion_document, read_distortion
 from .origin import origin_document, read_origin, relative_to, seen_from
+from .search import read_search
 from .trend import read_trend, read_uncertainty, trend_document
 from .values import checked_array, require
 
 FORMAT_VERSION = 2
 # Keys that version 1 lacks, each with what its absence means. They are left out where they can be.
-_ADDED_KEYS: dict[str, Any] = {"source_z_field": "", "target_z_field": "", "crop": None}
+_ADDED_KEYS: dict[str, Any] = {
+    "source_z_field": "",
+    "target_z_field": "",
+    "crop": None,
+    "search": None,
+}
 _KINDS = ("linear", "geocentric", "local")
 
 
@@ -136,6 +143,9 @@ def _job_document(job: Job) -> dict[str, Any]:
     if job.origin != Origin():  # it changes no result, so version 1 may pass it over
         document["origin"] = origin_document(job.origin)
     document["crop"] = job.crop and job.crop.polygons
+    document["search"] = asdict(job.search) if job.search and points.found.any() else None
+    for row in indices(points.found):
+        document["points"][row]["found"] = True
     return _in_oldest_version(document)
 
 
@@ -228,6 +238,7 @@ def _job(document: dict[str, Any]) -> Job:
         reading=reading,
         local=document["local"],
         crop=None if document["crop"] is None else Crop.of(document["crop"]),
+        search=None if document["search"] is None else read_search(document["search"]),
         origin=read_origin(document.get("origin", {}), len(points)),
     )
 
@@ -246,6 +257,7 @@ def _points(document: dict[str, Any]) -> ControlPoints:
         roles=column("role"),
         held=[flag is True for flag in column("held")],
         trusted=[flag is True for flag in column("trusted")],
+        found=[point.get("found") is True for point in document["points"]],
         source_covariance=precision["source"],
         target_covariance=precision["target"],
         covariance=precision["joint"],

@@ -6,7 +6,7 @@ One path for every geometry type and every transformation; M is never transforme
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from qgis.core import QgsGeometry
@@ -53,6 +53,21 @@ def _map_runs(
     points = np.zeros(places.shape)
     points[present] = doubles[places[present]]
     doubles[places[present]] = mapping(points)[present]
+
+
+def plan_runs(geometries: Iterable[QgsGeometry]) -> tuple[np.ndarray, np.ndarray]:
+    """All vertices as (n, 2), and how many of them each point, line and ring has."""
+    buffer = bytearray()
+    runs: list[_Run] = []
+    for geometry in geometries:
+        start = len(buffer)
+        buffer += bytes(geometry.asWkb())
+        if len(buffer) > start:
+            _find_runs(buffer, start, runs)
+    starts, counts, strides, _ = np.array(runs, dtype=int).reshape(-1, 4).T
+    offsets = np.repeat(starts, counts) + _places_within(counts) * np.repeat(strides, counts)
+    doubles: np.ndarray = np.ndarray((max(len(buffer) - 7, 0),), float, buffer, strides=(1,))
+    return doubles[offsets[:, None] + (0, 8)], counts
 
 
 def is_known(geometry: QgsGeometry) -> bool:

@@ -1,0 +1,1 @@
+"""Finding a job's pairs. `pairs.with_matched` is the way in."""

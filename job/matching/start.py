@@ -1,0 +1,66 @@
+"""The rough way from source to target that a job's pairs give."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ...core.errors import CoordfitError
+from ...core.fitting import fit_points
+from ...core.matching.points import Transformation
+from ...core.points.inputs import ControlPoints, Settings, control_points
+from ...core.text import tr
+from ..crs.proj import convert_in_plan
+from ..job import Job
+
+_ENOUGH_FOR_AFFINE = 4
+_MARGIN = 0.6  # of the source's width
+
+
+def starts(job: Job) -> list[Transformation]:
+    """Into the fit's CRS; none without two pairs. Two pairs leave it open whether to mirror."""
+    points = _pairs_to_start_from(job.points)
+    if points is None:
+        return []
+    mirror = job.settings.mirror
+    is_open = mirror == "auto" and _is_on_one_line(points.source)
+    stretches = job.settings.model not in ("rigid", "similarity") and not is_open
+    if stretches and len(points) >= _ENOUGH_FOR_AFFINE:
+        with suppress(CoordfitError):
+            return [fit_points(points, Settings("affine", outliers="robust")).transformation]
+    mirrors = (False, True) if is_open else (mirror,)
+    try:
+        return [fit_points(points, Settings(mirror=each)).transformation for each in mirrors]
+    except CoordfitError as refusal:
+        text = tr("The pairs that are there give no start. {cause}", cause=refusal)
+        raise CoordfitError(text) from None
+
+
+def surroundings(job: Job, places: np.ndarray, crs: str | None) -> np.ndarray | None:
+    """Two corners of a box in `crs`, beyond which the start leaves no partner for these source
+    places. So a reference may be far larger than could be searched. None if there is no start."""
+    guesses = starts(job)
+    if not guesses or not len(places):
+        return None
+    placed = np.vstack([guess(places) for guess in guesses])
+    margin = _MARGIN * np.ptp(placed, axis=0).max()
+    steps = np.linspace(placed.min(axis=0) - margin, placed.max(axis=0) + margin, 9)
+    lattice = np.stack(np.meshgrid(*steps.T), axis=-1).reshape(-1, 2)
+    lattice = convert_in_plan(lattice, job.systems.fit_crs, crs)
+    box = np.array([lattice.min(axis=0), lattice.max(axis=0)])
+    return box if np.isfinite(box).all() else None
+
+
+def _pairs_to_start_from(points: ControlPoints) -> ControlPoints | None:
+    """The user's own if they are enough, so that a search can be made again without bias."""
+    in_use = points.roles != "off"
+    for chosen in (in_use & ~points.found, in_use):
+        if chosen.sum() >= 2:
+            return control_points(points.source[chosen], points.target[chosen])
+    return None
+
+
+def _is_on_one_line(places: np.ndarray) -> bool:
+    length, width = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
+    return bool(width < 0.1 * length)
