@@ -6,28 +6,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..distributions import f_tail
 from ..errors import CoordfitError
+from ..quality.reliability import PointTests
 from ..result import Fit
 from ..solver.geometry import require_no_repeats
 from ..text import name_points, tr
-from .fields import Bend, Pins
-from .signal import estimate_signal
-from .sites import Sites, distances
+from .averaging import average
+from .bend import MeanBend
+from .folds import sites_at_folds
+from .hypotheses import LeftOut
+from .judging import tests_against
+from .leftovers import Leftovers
+from .pins import Pins
+from .sites import Sites
 from .transformation import LocalTransformation
 
 MOST_POINTS = 5000
-_FEWEST_POINTS = 6
-_LEAST_NOISE = 1e-4  # of a typical point's; pins take a held point the rest of the way
-_TILT_LEVEL = 0.002
-_FOLD_GRID = 50
+# A distortion matters if its mean square is this share of a prediction's squared error …
+_LEAST_SHARE = 0.01
+_CHANCE = 1.0  # … and more than this many points' share, which noise alone would often give.
 
 
 def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
     """Add the local distortion that the residuals of a 2D fit show.
 
-    The covariance function, its range and the share of noise are estimated from the points that
-    the fit used. If they show no pattern, nothing is added, and a warning says so.
+    It is the mean over many covariance functions, each weighted by how well it explains the points
+    that the fit used. If it is too small to matter, nothing is added, and a warning says so.
 
     Parameters
     ----------
@@ -42,36 +46,21 @@ def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
         It is called and inverted like ``result.transformation``.
     """
     _require_suitable(result)
-    pinned = result.used if exact else result.held
     if exact:
-        require_no_repeats(result.points, pinned)
-    # Sorted, so that their order does not matter. A pair given twice is no evidence of a pattern.
-    pairs = np.hstack([result.points.source, result.points.target])[result.used]
-    rows = np.flatnonzero(result.used)[np.unique(pairs, axis=0, return_index=True)[1]]
-    trend = result.transformation
-    sites, gaps = (
-        Sites(trend(result.points.source[rows]), _noise(result, rows)),
-        -result.residuals[rows],
-    )
-
-    local = _smooth_part(result, sites, gaps, ~result.held[rows])
-    pins = pinned[rows]
-    if pins.any() and (exact or local.bend):
-        at = Sites(sites.positions[pins], sites.noise[pins])
-        offsets = result.points.target[rows[pins]] - at.positions - local.shifts(at.positions)
-        local = replace(local, pins=Pins(at, offsets, sites.spacing))
-    warnings = (*local.warnings, *_rejections(result), *_folds(local, sites, result, rows))
+        require_no_repeats(result.points, result.used)
+    leftovers = Leftovers(result)
+    local = _smooth_part(leftovers)
+    pinned = (result.used if exact else result.held)[leftovers.rows]
+    if pinned.any() and (exact or local.bend):
+        local = replace(local, pins=_pins(local, leftovers, pinned))
+    warnings = (*local.warnings, *_rejections(result), *_folds(local, leftovers))
     return replace(local, warnings=warnings)
 
 
-def _rejections(result: Fit) -> list[str]:
-    text = tr(
-        "The rejected {points} took no part in the local distortion. They were judged against the "
-        "global fit, and may mark the very places where the map bends most: put back those that "
-        "are right.",
-        points=result.points.name(result.rejected),
-    )
-    return [text] if result.rejected.any() else []
+def tests_with_bend(result: Fit) -> PointTests:
+    """`collocate(result).point_tests`, and nothing else."""
+    _require_suitable(result)
+    return _smooth_part(Leftovers(result)).point_tests or result.point_tests
 
 
 def _require_suitable(result: Fit) -> None:
@@ -92,69 +81,72 @@ def _require_suitable(result: Fit) -> None:
         )
 
 
-def _noise(result: Fit, rows: np.ndarray) -> np.ndarray:
-    """Each residual's stated variance, over that of the median point."""
-    blocks = result.points.covariance().per_point().misclosure_variance(result.slopes)
-    variances = np.broadcast_to(np.trace(blocks), len(result.points))[rows]
-    typical = np.median(variances[variances > 0]) if variances.any() else 1.0
-    return np.maximum(variances / typical, _LEAST_NOISE)
-
-
-def _smooth_part(
-    result: Fit, sites: Sites, gaps: np.ndarray, free: np.ndarray
-) -> LocalTransformation:
-    before = result.leave_one_out_rmse
-    reason = tr("The residuals show no pattern, so no smooth distortion was added.")
-    spread = np.linalg.svd(sites.plane(sites.positions), compute_uv=False)
-    if len(gaps) < _FEWEST_POINTS or spread[-1] < 1e-4 * spread[0] or before is None:
+def _smooth_part(leftovers: Leftovers) -> LocalTransformation:
+    result = leftovers.fit
+    if not leftovers.can_show_a_pattern:
         reason = tr(
             "The points are too few, or too nearly on one line, to show a pattern, so no smooth "
             "distortion was added."
         )
-    elif not result.adjustment.is_perfect:
-        signal = estimate_signal(sites, gaps)
-        if signal.strength or _is_tilted(result, sites, gaps):
-            bend, left_out = Bend.through(sites, signal, gaps)
-            after = float(np.sqrt((left_out[free] ** 2).sum() / free.sum()))
-            if after < before:
-                return LocalTransformation(result.transformation, bend, None, after)
-    return LocalTransformation(result.transformation, None, None, before, (reason,))
+        return _unbent(result, reason)
+    reason = tr("The residuals show no pattern, so no smooth distortion was added.")
+    if result.adjustment.is_perfect:
+        return _unbent(result, reason)
+    sheet = leftovers.sheet
+    mean = average(sheet, leftovers.gaps)
+    bend = MeanBend(sheet.sites, mean.plane, mean.noise_variance, sheet.axes, mean.terms)
+    misses = mean.left_out.misses[~result.held[leftovers.rows]]
+    error = float(np.sqrt((misses**2).sum(axis=1).mean()))
+    if not _matters(bend, error, result):
+        return _unbent(result, reason)
+    of_used = LeftOut(*(column[leftovers.site_of_used] for column in mean.left_out))
+    tests = tests_against(result, bend, of_used, leftovers.noise)
+    return LocalTransformation(result.transformation, bend, None, error, point_tests=tests)
 
 
-def _is_tilted(result: Fit, sites: Sites, gaps: np.ndarray) -> bool:
-    """Whether the residuals hold a scale or a shear that the model could not follow (F test)."""
-    extra = max(6 - result.settings.model_in(2).unknowns, 0)
-    weights, spare = sites.noise[:, None] ** -0.5, 2 * len(gaps) - 6
-    basis = np.linalg.qr(sites.plane(sites.positions) * weights)[0]
-    explained = basis @ (basis.T @ (gaps * weights))
-    variance = max(((gaps * weights - explained) ** 2).sum() / spare, 1e-200)
-    return bool(
-        extra and f_tail((explained**2).sum() / extra / variance, extra, spare) < _TILT_LEVEL
+def _unbent(result: Fit, reason: str) -> LocalTransformation:
+    return LocalTransformation(
+        result.transformation,
+        leave_one_out_rmse=result.leave_one_out_rmse,
+        warnings=(reason,),
+        point_tests=result.point_tests,
     )
 
 
-def _folds(
-    local: LocalTransformation, sites: Sites, result: Fit, rows: np.ndarray
-) -> tuple[str, ...]:
-    """Looked for on a grid, between neighbours, and in front of each pin."""
+def _matters(bend: MeanBend, error: float, result: Fit) -> bool:
+    places = bend.sites.between
+    shifts = bend(places)
+    if result.settings.model_in(2).unknowns >= 6:  # to take back a needless shear is no distortion
+        design = bend.sites.plane(places)
+        shifts -= design @ np.linalg.lstsq(design, shifts, rcond=None)[0]
+    share = max(_LEAST_SHARE, _CHANCE / len(bend.sites.positions))
+    return bool((shifts**2).sum(axis=1).mean() > share * error**2)
+
+
+def _pins(local: LocalTransformation, leftovers: Leftovers, pinned: np.ndarray) -> Pins:
+    sites = leftovers.sites
+    at = Sites(sites.positions[pinned], sites.noise[pinned])
+    targets = leftovers.fit.points.target[leftovers.rows[pinned]]
+    return Pins(at, targets - at.positions - local.shifts(at.positions), sites.spacing)
+
+
+def _rejections(result: Fit) -> list[str]:
+    text = tr(
+        "The rejected {points} took no part in the local distortion. They were judged against the "
+        "global fit, and may mark the very places where the map bends most: put back those that "
+        "are right.",
+        points=result.points.name(result.rejected),
+    )
+    return [text] if result.rejected.any() else []
+
+
+def _folds(local: LocalTransformation, leftovers: Leftovers) -> list[str]:
     if not local.fields:
-        return ()
-    steps = np.linspace(-1.2, 1.2, _FOLD_GRID) * sites.radius
-    places = [sites.centre + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)]
-    places += [(sites.positions + sites.positions[each]) / 2 for each in sites.neighbours.T]
-    if local.pins:
-        lengths = np.maximum(np.hypot(*local.pins.offsets.T), 1e-300)[:, None]
-        places.append(
-            local.pins.sites.positions + local.pins.offsets / lengths * 0.6 * sites.spacing
-        )
-    tried = np.vstack(places)
-    folded = tried[np.linalg.det(local.stretch(tried)) <= 0]
-    if not len(folded):
-        return ()
-    nearest = sites.in_chunks(lambda part: distances(part, sites.positions).argmin(axis=1), folded)
+        return []
+    rows = np.sort(leftovers.rows[sites_at_folds(local, leftovers.sites)])
     text = tr(
         "The local distortion folds the map over near {points}. Check them and their neighbours: "
         "points close together must not disagree by more than their distance.",
-        points=name_points(result.points.ids, np.unique(rows[nearest]).tolist()),
+        points=name_points(leftovers.fit.points.ids, rows.tolist()),
     )
-    return (text,)
+    return [text] if len(rows) else []

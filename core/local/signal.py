@@ -1,13 +1,13 @@
-"""How alike the distortion is at two places, estimated from the residuals."""
+"""How alike the distortion is at two places."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from itertools import product
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from .sites import Sites, distances
+from .sites import distances
 
 # From rough to smooth. Saved fits name them.
 FUNCTIONS = {
@@ -16,64 +16,53 @@ FUNCTIONS = {
     "matern-5/2": lambda r: (1 + r + r * r / 3) * np.exp(-r),
     "gaussian": lambda r: np.exp(-r * r / 2),
 }
-_RANGES = 9  # from the points' spacing to twice their extent
-_STRENGTHS = np.geomspace(0.03, 1e8, 58)
-_ROUNDED_TIP = 0.3  # of the spacing: a cusp at each point would kink straight lines
-_SAMPLE, _CLOSE_PAIRS = 350, 150
-_SEED = 2020
-# Twice the log-likelihood ratio. Pure noise seldom passes it.
-_EVIDENCE = 8.0
+_RUNG = 1.6  # between the ranges of the Gaussians that make up an exponential, to 1 in 10,000
+_FARTHEST = 12.0  # ranges: a Gaussian is nil there, yet no number that slows the processor
 
 
 @dataclass(frozen=True)
 class Signal:
-    """A covariance function, in units of a typical point's noise variance."""
+    """A correlation function: of the distance, or the product of one along each axis.
 
-    function: str = "gaussian"
-    range: float = 1.0
-    rounding: float = 0.0
-    strength: float = 0.0  # the signal's variance over the noise's
+    A sheet is folded, cut, stretched and scanned along its edges, which the product suits.
+    """
 
-    def covariance(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
-        lengths = distances(here, there)
+    function: str
+    range: float
+    rounding: float = 0.0  # of the tip: a cusp at each point would kink straight lines
+    along_axes: bool = False
+
+    def correlation(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
+        """Of (m, 2) with (n, 2) places; (m, n)."""
+        if self.along_axes:
+            return self.along(here[:, 0], there[:, 0]) * self.along(here[:, 1], there[:, 1])
+        return self._at(distances(here, there))
+
+    def along(self, here: np.ndarray, there: np.ndarray) -> np.ndarray:
+        """Of (m,) with (n,) places on one axis; (m, n)."""
+        lengths = np.abs(here[:, None] - there)
+        if self.function == "gaussian":
+            np.minimum(lengths, _FARTHEST * self.range, out=lengths)
+        return self._at(lengths)
+
+    def separated(self) -> list[tuple[float, Signal]]:
+        """As a weighted sum of products, which are quick to evaluate on a grid.
+
+        Of the functions of distance, only a rounded exponential has this form: it is the mean of
+        Gaussians whose ranges are half-normal.
+        """
+        if self.along_axes:
+            return [(1.0, self)]
+        first, last = (math.log(end, _RUNG) for end in (self.rounding / 4, 5 * self.range))
+        ranges = _RUNG ** np.arange(math.ceil(first), math.ceil(last), dtype=float)
+        exponents = (ranges / self.range - self.rounding / ranges) ** 2 / 2
+        shares = ranges / self.range * np.exp(-exponents) * math.sqrt(2 / math.pi) * math.log(_RUNG)
+        return [
+            (share, Signal("gaussian", reach, along_axes=True))
+            for share, reach in zip(shares.tolist(), ranges.tolist())
+        ]
+
+    def _at(self, lengths: np.ndarray) -> np.ndarray:
         if self.rounding:
             lengths = np.sqrt(lengths**2 + self.rounding**2) - self.rounding
-        return self.strength * FUNCTIONS[self.function](lengths / self.range)
-
-
-def estimate_signal(sites: Sites, gaps: np.ndarray) -> Signal:
-    """By restricted likelihood. Its strength is 0 if noise alone explains the gaps as well."""
-    rows = _sample(sites)
-    positions, weights = sites.positions[rows], sites.noise[rows, None] ** -0.5
-    columns = np.hstack([sites.plane(positions), gaps[rows]]) * weights
-    best = (_deviances(columns, np.ones((1, len(rows))))[0] - _EVIDENCE, Signal())
-    ranges = np.geomspace(sites.spacing, 4 * sites.radius, _RANGES)
-    for function, reach in product(FUNCTIONS, ranges.tolist()):
-        rounding = _ROUNDED_TIP * sites.spacing * (function == "exponential")
-        signal = Signal(function, reach, rounding, 1.0)
-        # One decomposition serves all strengths.
-        values, vectors = np.linalg.eigh(
-            signal.covariance(positions, positions) * weights * weights.T
-        )
-        deviances = _deviances(vectors.T @ columns, 1 + np.outer(_STRENGTHS, np.maximum(values, 0)))
-        if deviances.min() < best[0]:
-            best = deviances.min(), replace(signal, strength=float(_STRENGTHS[deviances.argmin()]))
-    return best[1]
-
-
-def _deviances(columns: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """-2 log L of uncorrelated rows [1, x, y, two gaps], for each row of `variances`."""
-    sums = columns.T @ (columns / variances[:, :, None])
-    normal, mixed = sums[:, :3, :3], sums[:, :3, 3:]
-    left = columns[:, 3:] - columns[:, :3] @ np.linalg.solve(normal, mixed)
-    squares = np.maximum((left**2 / variances[:, :, None]).sum(axis=(1, 2)), 1e-300)
-    volume = np.log(variances).sum(axis=1) + np.linalg.slogdet(normal)[1]
-    return 2 * ((len(columns) - 3) * np.log(squares) + volume)
-
-
-def _sample(sites: Sites) -> np.ndarray:
-    """Points from all over for the long waves, and some of their neighbours for the short ones."""
-    if len(sites.positions) <= _SAMPLE + _CLOSE_PAIRS:
-        return np.arange(len(sites.positions))
-    spread = np.random.default_rng(_SEED).permutation(len(sites.positions))[:_SAMPLE]
-    return np.union1d(spread, sites.neighbours[spread[:_CLOSE_PAIRS], 0])
+        return FUNCTIONS[self.function](lengths / self.range)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..distributions import scipy_module
 
-_FADES_BETWEEN = (1.2, 3.0)  # radii
+FADES_BETWEEN = (1.2, 3.0)  # radii
 _PAIRS_AT_ONCE = 2**16  # they fit in the processor's cache
 
 
@@ -43,6 +43,11 @@ class Sites:
         return np.minimum(rows[:, 1:], len(rows) - 1)
 
     @cached_property
+    def between(self) -> np.ndarray:
+        """The places halfway from each site to its two nearest others, (2n, 2)."""
+        return np.vstack([(self.positions + self.positions[each]) / 2 for each in self.neighbours.T])
+
+    @cached_property
     def spacing(self) -> float:
         """The median distance to the nearest other site."""
         gaps = np.linalg.norm(self.positions[self.neighbours[:, 0]] - self.positions, axis=1)
@@ -54,7 +59,7 @@ class Sites:
 
     def presence(self, points: np.ndarray) -> np.ndarray:
         """1 among the sites, falling smoothly to 0 far from them; (m, 1)."""
-        start, end = _FADES_BETWEEN
+        start, end = FADES_BETWEEN
         radii = np.hypot(*(points - self.centre).T)[:, None] / self.radius
         inside = np.clip((end - radii) / (end - start), 0, 1)
         return inside**2 * (3 - 2 * inside)

@@ -10,12 +10,16 @@ import numpy as np
 from ..arrays import as_positions
 from ..curved.transformation import GlobalTransformation
 from ..errors import CoordfitError
+from ..quality.reliability import PointTests
 from ..text import tr
-from .fields import Bend, Pins
+from .bend import Bend, MeanBend
+from .pins import Pins
 
 _STEP = 1e-4  # of the spacing, for derivatives
 _EXACT, _CLOSE_ENOUGH = 1e-10, 1e-7  # of the radius, for the inverse
 _MOST_STEPS = 200
+_QUICK_STEPS = 6
+_LAST_STEP = 1e-5  # of the spacing: the next would be about its square
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +32,8 @@ class LocalTransformation:
         The global fit, from source to target, to which it fades far from the points.
     leave_one_out_rmse : float or None
         Of each point predicted by the others, without the part that keeps points exact.
+    point_tests : PointTests
+        Of each point against that prediction; the global fit's, if no distortion was added.
     warnings : tuple of str
     """
 
@@ -37,6 +43,7 @@ class LocalTransformation:
     leave_one_out_rmse: float | None = None
     warnings: tuple[str, ...] = ()
     backwards: bool = False
+    point_tests: PointTests | None = None  # a saved fit is applied without them
 
     @property
     def fields(self) -> list[Bend | Pins]:
@@ -71,9 +78,22 @@ class LocalTransformation:
         return np.eye(2) + np.stack(slopes, axis=-1)
 
     def _unbent(self, targets: np.ndarray) -> np.ndarray:
-        """Newton's method for each point; its Jacobian is renewed only when progress is slow."""
-        if not self.fields:
-            return targets
+        """Plain Newton steps through the table settle nearly all points, and quickly."""
+        if self.pins or not isinstance(self.bend, MeanBend):
+            return self._unbent_with_care(targets) if self.fields else targets
+        newton_steps = self.bend.table.newton_steps
+        straight = targets + newton_steps(targets, targets)
+        rows: np.ndarray | slice = slice(None)
+        for _ in range(_QUICK_STEPS):
+            steps = newton_steps(straight[rows], targets[rows])
+            straight[rows] += steps
+            settled = np.maximum(*np.abs(steps).T) < _LAST_STEP * self.spacing
+            rows = np.arange(len(targets))[rows][~settled]
+        straight[rows] = self._unbent_with_care(targets[rows])
+        return straight
+
+    def _unbent_with_care(self, targets: np.ndarray) -> np.ndarray:
+        """Newton's method with shortened steps; a Jacobian is renewed when progress is slow."""
         size = max(*(field.sites.radius for field in self.fields), self.spacing)
         offsets, misses = np.zeros(targets.shape), self.shifts(targets)
         inverses, pace = np.tile(np.eye(2), (len(targets), 1, 1)), np.ones((len(targets), 1))

@@ -13,7 +13,7 @@ from ..solver.adjustment import Adjustment
 from ..solver.iteration import Solution
 from ..solver.observations import Observations
 
-_POWER = 0.8
+POWER = 0.8
 _UNSEEN = 1e-9  # a share of an error this small is rounding
 _UNCONTROLLED = 0.01  # less of an error than this shows in the point's own residual
 
@@ -115,7 +115,7 @@ def point_tests(adjustment: Adjustment, level: float, sigma: float) -> PointTest
 
     unit, seen = adjustment.frames[1].unit, freedom == d
     detectable = np.full(n, np.inf)
-    detectable[seen] = sigma * unit * np.sqrt(non_centrality(d, level, _POWER) / least[seen])
+    detectable[seen] = sigma * unit * np.sqrt(non_centrality(d, level, POWER) / least[seen])
     blunder[freedom == 0] = np.nan
     left_out[used & ~seen] = np.nan
     return PointTests(
