@@ -175,18 +175,9 @@ def _local_figures(measures: Measures) -> list[Figure]:
             rmse = measures.length(float(np.sqrt(squares.sum(axis=1).mean())))
             figures.append(Figure(title, rmse, tr("What is left after the local distortion.")))
     if local.bend:
-        signal, noise = local.bend.signal, np.sqrt(local.bend.noise_variance)
-        text = tr(
-            "{function}, range {range}, noise {noise}",
-            function=signal.function if signal.strength else tr("linear"),
-            range=measures.rough_length(signal.range if signal.strength else np.inf),
-            noise=measures.rough_length(noise),
-        )
-        definition = tr(
-            "How alike the distortion is at two places, and the scatter per axis of a typical "
-            "point that no pattern explains."
-        )
-        figures.append(Figure(tr("Local: covariance"), text, definition))
+        noise = measures.rough_length(np.sqrt(local.bend.noise_variance))
+        definition = tr("The scatter per axis of a typical point that no pattern explains.")
+        figures.append(Figure(tr("Local: noise"), noise, definition))
     return figures
 
 

@@ -34,7 +34,8 @@ _SHORTLIST, _SHORTLIST_POINTS = 4, 5000  # it shrinks as the points near the lat
 _SEED = 2020
 
 
-class Term(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Term:
     """One correlation function's part in the mean."""
 
     signal: Signal
@@ -95,7 +96,7 @@ def _candidates(sheet: Sheet) -> list[_Candidate]:
     radius = float(np.sqrt(sheet.places.var(axis=0).sum()))
     spacing = max(sheet.sites.spacing / sheet.sites.radius, 2 * finest_step(sheet))
     rounding = max(_ROUNDED_TIP * sheet.sites.spacing / sheet.sites.radius, finest_step(sheet))
-    ranges = _RANGES[_RANGES >= min(1.5 * spacing / radius, _USUAL_RANGE)]
+    ranges = _RANGES[min(1.5 * spacing / radius, _USUAL_RANGE) <= _RANGES]
     priors = np.outer(np.minimum(ranges, _USUAL_RANGE), np.minimum(_STRENGTHS, _USUAL_STRENGTH))
     priors *= (1 - _NO_SIGNAL) / priors.sum() / len(_KINDS)
     candidates = [_Candidate(Signal("gaussian", 1.0), np.zeros(1), np.array([_NO_SIGNAL]))]

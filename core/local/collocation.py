@@ -24,7 +24,7 @@ from .transformation import LocalTransformation
 MOST_POINTS = 5000
 # A distortion matters if its mean square is this share of a prediction's squared error …
 _LEAST_SHARE = 0.01
-_CHANCE = 1.0  # … and more than this many points' share, which noise alone would often give.
+_CHANCE = 2.0  # … and more than this many points' share, which noise alone would often give.
 
 
 def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:

@@ -132,13 +132,13 @@ def _decorrelated(
     matrix *= scale
     matrix[np.diag_indices_from(matrix)] *= 1 + _JITTER
     if len(strengths) == 1:  # Cholesky's way is then several times quicker
-        matrix *= strengths[0]
+        matrix *= float(strengths[0])
         matrix[np.diag_indices_from(matrix)] += 1
         turn, variances = whitener_of(matrix), np.ones((1, len(gaps)))
         volume = -2 * np.log(np.diag(turn)).sum(keepdims=True)
     else:
         values, vectors = np.linalg.eigh(matrix)
-        turn, variances = vectors.T, 1 + np.outer(strengths, np.maximum(values, 0))
+        turn, variances = vectors.T, 1.0 + np.outer(strengths, np.maximum(values, 0))
         volume = np.log(variances).sum(axis=1)
     turn *= scale
     return turn, variances[..., None], volume

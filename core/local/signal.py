@@ -45,6 +45,11 @@ class Signal:
             np.minimum(lengths, _FARTHEST * self.range, out=lengths)
         return self._at(lengths)
 
+    @property
+    def is_separable(self) -> bool:
+        rounded = 1e-6 * self.range < self.rounding < 10 * self.range
+        return self.along_axes or (self.function == "exponential" and rounded)
+
     def separated(self) -> list[tuple[float, Signal]]:
         """As a weighted sum of products, which are quick to evaluate on a grid.
 

@@ -45,7 +45,7 @@ class Sites:
     @cached_property
     def between(self) -> np.ndarray:
         """The places halfway from each site to its two nearest others, (2n, 2)."""
-        return np.vstack([(self.positions + self.positions[each]) / 2 for each in self.neighbours.T])
+        return ((self.positions + self.positions[self.neighbours.T]) / 2).reshape(-1, 2)
 
     @cached_property
     def spacing(self) -> float:

@@ -64,7 +64,9 @@ class Table:
         column = _blend(around, weights[:, 0])
         across = _blend(_blend(around, slopes[:, 0]), weights[:, 1])
         up = _blend(column, slopes[:, 1])
-        (a, c), (b, d) = (across * first + up * second for first, second in self.sheet.scaled_axes.T)
+        (a, c), (b, d) = (
+            across * first + up * second for first, second in self.sheet.scaled_axes.T
+        )
         x, y = (targets - points).T - _blend(column, weights[:, 1])
         determinant = (a + 1) * (d + 1) - b * c
         determinant[determinant < 1e-3] = np.nan

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...core.curved.transformation import GlobalTransformation
+from ...core.local.averaging import Term
+from ...core.local.bend import Bend, MeanBend, SingleBend
 from ...core.local.collocation import MOST_POINTS
-from ...core.local.fields import Bend, Pins
+from ...core.local.pins import Pins
 from ...core.local.signal import FUNCTIONS, Signal
 from ...core.local.sites import Sites
 from ...core.local.transformation import LocalTransformation
 from .values import checked_array, require
+
+_MOST_TERMS = 100
 
 
 def distortion_document(local: LocalTransformation) -> dict[str, Any]:
@@ -34,20 +38,31 @@ def read_distortion(saved: dict[str, Any], trend: GlobalTransformation) -> Local
 
 
 def _bend(saved: dict[str, Any]) -> Bend:
-    sites, signal = _sites(saved), saved["signal"]
-    require(signal["function"] in FUNCTIONS, "function")
-    return Bend(
-        sites,
-        Signal(
-            signal["function"],
-            _size(signal, "range", 1e-50),
-            _size(signal, "rounding"),
-            _size(signal, "strength"),
-        ),
-        checked_array(saved["weights"], sites.positions.shape, "weights"),
-        checked_array(saved["tilt"], (3, 2), "tilt"),
-        _size(saved, "noise_variance"),
-    )
+    sites = _sites(saved)
+    shared = sites, checked_array(saved["tilt"], (3, 2), "tilt"), _size(saved, "noise_variance")
+    if "terms" not in saved:  # as in version 1
+        strength = _size(saved["signal"], "strength")
+        return SingleBend(*shared, _signal(saved["signal"]), strength, _weights(saved, sites))
+    axes = checked_array(saved["axes"], (2, 2), "axes")
+    require(abs(np.linalg.det(axes)) > 1e-12, "axes")
+    require(len(saved["terms"]) <= _MOST_TERMS, "terms")
+    return MeanBend(*shared, axes, tuple(_term(term, sites) for term in saved["terms"]))
+
+
+def _term(saved: dict[str, Any], sites: Sites) -> Term:
+    signal = _signal(saved["signal"])
+    require(signal.is_separable, "signal")
+    return Term(signal, _size(saved, "variance"), _weights(saved, sites))
+
+
+def _signal(saved: dict[str, Any]) -> Signal:
+    require(saved["function"] in FUNCTIONS, "function")
+    sizes = _size(saved, "range", 1e-50), _size(saved, "rounding")
+    return Signal(saved["function"], *sizes, along_axes=saved.get("along_axes") is True)
+
+
+def _weights(saved: dict[str, Any], sites: Sites) -> np.ndarray:
+    return checked_array(saved["weights"], sites.positions.shape, "weights")
 
 
 def _pins(saved: dict[str, Any]) -> Pins:

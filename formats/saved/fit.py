@@ -109,6 +109,8 @@ def fit_to_text(result: Result, folder: Path | None = None) -> str:
     }
     if result.mapping.is_local and result.local:
         figures.update(kind="local", distortion=distortion_document(result.local))
+        if result.local.bend:  # version 1 knows no mean of covariance functions
+            figures.update(format_version=FORMAT_VERSION)
     bulk = {key: document.pop(key) for key in ("precision", "points")}
     return _dump({**document, **figures, **bulk})
 
