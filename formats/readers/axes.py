@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,36 +13,54 @@ from .names import SKIP
 from .sides import Input, Side
 from .weighing import Reading
 
+_GEOCENTRIC = 1e5  # no height is as large
+
+
+class _Order(NamedTuple):
+    is_swapped: bool = False
+    remark: str = ""  # why, or what speaks against it, if the user must know
+
 
 def with_axes_weighed(given: Input, reading: Reading) -> Reading:
     """Hemisphere letters, names and the CRS are heard first, and then the other side."""
     sides = given.sides(reading)
-    swaps = [_is_swapped(side) for side in sides]
-    source, target = given.pairs(reading)
-    mirrored = is_mirrored(source, target)
-    for own, other in ((0, 1), (1, 0)):
-        # Rows that count downward mirror a fit just as well.
-        may_be_a_scan = sides[1].is_on_the_globe and _may_count_rows(sides[0])
-        if swaps[own] is None and swaps[other] is not None and not may_be_a_scan:
-            fits_swapped = mirrored != swaps[other]
-            swaps[own] = None if fits_swapped and not swaps[other] else fits_swapped
-    doubts = [_doubt(side, swap, sides[0]) for side, swap in zip(sides, swaps)]
-    for place, swap in enumerate(swaps):
-        if swap:
+    own = [_own_order(side) for side in sides]
+    pairs = given.pairs(reading)
+    mirrored = is_mirrored(*pairs)
+    for place, side in enumerate(sides):
+        order, other = own[place], own[1 - place]
+        if order is None and other is not None and len(pairs[0]) > 2:
+            order = _beside(other, mirrored, _may_count_rows(sides[0]))
+        order = order or _Order(remark=_suspicion(side, sides[0]))
+        if order.is_swapped:
             tables = list(reading.tables)
             tables[-place] = given.sides(reading)[place].swapped()
             reading = replace(reading, tables=tuple(tables))
-    return reading.doubted(*dict.fromkeys(doubts))
+        reading = reading.doubted(_doubt(side, order))
+    return reading
 
 
-def _is_swapped(side: Side) -> bool | None:
-    """None if that is open."""
+def _own_order(side: Side) -> _Order | None:
+    """None if the side itself leaves it open."""
+    is_named = side.position and side.position.tells_axes
     if lettered := _lettered(side):
-        return lettered == "y"
-    if side.position and side.position.tells_axes:
-        return False
+        is_swapped = lettered == "y"
+        return _Order(is_swapped, tr("as their letters say") if is_named and is_swapped else "")
+    if is_named:
+        return _Order()
     as_read, swapped = side.lies_in_its_crs(), side.lies_in_its_crs(swapped=True)
-    return None if as_read == swapped else swapped
+    if as_read != swapped:
+        return _Order(swapped, tr("as only then do the points lie in their CRS") * swapped)
+    return _Order() if _looks_like_utm(side.plan) else None
+
+
+def _beside(other: _Order, mirrored: bool, may_be_a_scan: bool) -> _Order | None:
+    """Two sides are seldom mirror images, unless one counts its rows downward."""
+    if mirrored == other.is_swapped:
+        return _Order()
+    if other.is_swapped:
+        return None if may_be_a_scan else _Order(True, tr("like the other side's"))
+    return None if may_be_a_scan else _Order(False, tr("but then the sides are mirror images"))
 
 
 def _lettered(side: Side) -> str:
@@ -51,43 +70,43 @@ def _lettered(side: Side) -> str:
 
 
 def _may_count_rows(source: Side) -> bool:
-    if source.position and source.position.is_in_pixels:
+    named = source.position
+    if named and named.is_in_pixels:
         return bool((source.plan[:, 1] >= 0).all())
-    return bool(source.prefix and not source.is_on_the_globe and (source.plan >= 0).all())
+    if named and (named.x.family != "plain" or named.x.column > named.y.column):
+        return False
+    is_flat = len(source.columns) == 2 and not source.is_on_the_globe
+    return bool(is_flat and (source.plan >= 0).all())
 
 
-def _doubt(side: Side, swap: bool | None, source: Side) -> str:
-    x, y = map(side.sheet.title, side.columns[:2])
-    is_named = side.position and side.position.tells_axes
-    if swap and (is_named or not _lettered(side)):
-        reason = tr("as only then do the points fit their CRS, their letters or the other side")
-        east, north = y, x
-    elif swap is None and (reason := _suspicion(side, source)):
-        east, north = x, y
-    else:
-        return ""
-    taken = tr(
-        "{east} was taken as the easting and {north} as the northing", east=east, north=north
+def _looks_like_utm(plan: np.ndarray) -> bool:
+    east, north = np.median(plan, axis=0) if len(plan) else (0, 0)
+    return bool(1e5 < east < 9e5 and 1e6 < north < 1e7)
+
+
+def _doubt(side: Side, order: _Order) -> str:
+    east, north = map(
+        side.sheet.title, side.columns[1::-1] if order.is_swapped else side.columns[:2]
     )
-    advice = tr("If that is wrong, assign the columns.")
-    return f"{side.sheet.table.name}: {taken}, {reason}. {advice}"
+    text = tr(
+        "{name}: {east} was taken as the easting and {north} as the northing, {remark}. If that is "
+        "wrong, assign the columns."
+    )
+    values = {"name": side.sheet.table.name, "east": east, "north": north, "remark": order.remark}
+    return text.format(**values) if order.remark else ""
 
 
 def _suspicion(side: Side, source: Side) -> str:
     """Why north might come first."""
     plan, columns = side.plan, side.columns
-    if not len(plan):
+    is_geocentric = (np.abs(side.sheet.sample.complete(columns[2:])) > _GEOCENTRIC).any()
+    if not len(plan) or is_geocentric or not side.lies_in_its_crs():
         return ""
-    x, y = np.median(plan, axis=0)
-    is_geocentric = np.nanmax(np.abs(side.sheet.sample.values[:, columns[2:]]), initial=0) > 1e5
-    like_utm = [1e5 < east < 9e5 and 1e6 < north < 1e7 for east, north in ((x, y), (y, x))]
-    if like_utm[0] or is_geocentric or (side.crs and not side.lies_in_its_crs()):
-        return ""
-    if like_utm[1] and not side.crs:
+    if _looks_like_utm(plan[:, ::-1]) and not side.crs:
         return tr("but the values look like a northing before an easting")
     if side.position:
         return tr("but some who write y first mean it as east") * (columns[0] > columns[1])
-    in_degrees = side.says_degrees or (side.crs and side.is_on_the_globe and abs(x) <= 90)
+    in_degrees = side.says_degrees or (side.crs and side.is_on_the_globe and abs(plan[0, 0]) <= 90)
     if in_degrees and not (source.plan[:, 1] < 0).all():
         return tr("but nothing tells the longitude from the latitude")
     is_described = side.meanings[0] == "id" and side.meanings[-1] == SKIP and not side.prefix

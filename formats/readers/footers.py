@@ -61,13 +61,16 @@ def _is_summary(row: Row, points: Sequence[Row], values: np.ndarray) -> bool:
         ends = range(max(len(above) - _LONGEST, 1), len(above))
         measures = (np.sum, np.mean, np.min, np.max)
         return any(_equals(own, above[: end + 1], each) for end in ends for each in measures)
-    if len(above) > 3 and not is_number(row.cell(0)) and _equals(own, above, np.sum):
-        return not any(map(str.isdigit, row.cell(0))) and len(row.cell(0)) != 1
+    column = row.cells.index(labels[0]) if labels else 0
+    label = letters(row.cell(column))
+    if any(map(str.isdigit, label)):
+        return False
+    if len(above) > 3 and len(label) != 1 and _equals(own, above, np.sum):
+        return True
     # The middle of a regular grid is a mean as well, but it is named like the other points.
-    numbered = all(any(map(str.isdigit, point.cell(0))) for point in points)
-    label = letters(row.cell(0))
-    is_odd = not any(map(str.isdigit, label)) and not (label in _CENTRES or label[:4] == "cent")
-    return numbered and is_odd and _equals(own, above, np.mean)
+    numbered = all(any(map(str.isdigit, point.cell(column))) for point in points)
+    is_a_centre = label in _CENTRES or label.startswith("cent")
+    return numbered and not is_a_centre and _equals(own, above, np.mean)
 
 
 def _equals(own: np.ndarray, above: np.ndarray, measure: Callable[..., np.ndarray]) -> bool:

@@ -9,6 +9,7 @@ from .names import MARKS, SIDES, Name, read_names, words_of
 from .vocabulary import KINDS
 
 _MOST_POSITIONS = 12
+_PRIMES = ("'", "′", "’")
 # From what is most likely a source to what is most likely a target.
 _RANKS = {"image": 0, "local": 1, "plain": 2, "map": 3, "grid": 4, "degrees": 4, "world": 5}
 
@@ -65,7 +66,7 @@ def read_header(cells: Sequence[str], above: Sequence[str] = ()) -> Header | Non
         sigmas = [name for name in names if name.part == "sigma" and name.axis == axis]
         for x, sigma in _dealt(sigmas, list(found), needs_a_tie=len(sigmas) < len(found)).items():
             found[x][f"sigma_{axis}".rstrip("_")] = sigma
-    positions = [_under(Position(named), above) for named in found.values()]
+    positions = _under([Position(named) for named in found.values()], above)
     positions.sort(key=lambda position: min(position.plan))
     return Header(names, positions) if positions else None
 
@@ -76,8 +77,12 @@ def stated_order(one: Position, other: Position) -> int:
     sides = [{"source": 1, "target": -1}.get(name.mark, 0) for name in (left, right)]
     if sides[0] != sides[1]:
         return 1 if sides[0] > sides[1] else -1
-    if left.spelling != right.spelling and left.words == right.words:  # x and X
-        return 1 if left.spelling > right.spelling else -1
+    if left.words == right.words:  # x comes before X, and before x′
+        ranks = [
+            (name.spelling.endswith(_PRIMES), name.spelling.swapcase()) for name in (left, right)
+        ]
+        if ranks[0][0] != ranks[1][0] or left.spelling.casefold() == right.spelling.casefold():
+            return (ranks[0] < ranks[1]) - (ranks[0] > ranks[1])
     numbers = ["".join(filter(str.isdigit, name.words)) for name in (left, right)]
     return {("1", "2"): 1, ("2", "1"): -1}.get((numbers[0], numbers[1]), 0)
 
@@ -133,12 +138,19 @@ def _own_heights(heights: list[Name], x: Name) -> list[Name]:
     return [name for name in heights if "z" in name.words] or heights
 
 
-def _under(position: Position, above: Sequence[str]) -> Position:
-    """With the words that stand above its columns."""
-    cells = [above[column] for column in position.plan if column < len(above)]
-    words = [word for cell in cells for word in words_of(cell)]
-    telling = tuple(word for word in words if KINDS.get(word) in (*MARKS, None))
-    if position.x.mark or not telling:
-        return position
-    names = {key: replace(name, words=name.words + telling) for key, name in position.names.items()}
-    return Position(names)
+def _under(positions: list[Position], above: Sequence[str]) -> list[Position]:
+    """With the words that stand above their columns, unless these are a title."""
+    upper = [
+        [word for column in each.plan for cell in above[column:][:1] for word in words_of(cell)]
+        for each in positions
+    ]
+    kinds = [{KINDS.get(word) for word in words} for words in upper]
+    # "Old" names a side. "Old Mill" does only if another is named, too.
+    all_are_marked = sum(bool(each & set(MARKS)) for each in kinds) > 1
+    completed = []
+    for position, words, own in zip(positions, upper, kinds):
+        wanted = (*MARKS, None) if all_are_marked or None not in own else (None,) * all(upper)
+        telling = () if position.x.mark else tuple(w for w in words if KINDS.get(w) in wanted)
+        names = {key: replace(n, words=n.words + telling) for key, n in position.names.items()}
+        completed.append(Position(names))
+    return completed

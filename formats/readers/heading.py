@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from ...core.text import tr
 from ..text.cells import WHITESPACE, Row, count_numbers, is_number
+from ..text.spacing import has_ids_of_two_words, with_id_joined
 from ..text.table import Table
 from .header import Header, read_header, stated_order, suggested_order
 from .names import MARKS, Name, read_names, words_of
-from .vocabulary import KINDS
+from .vocabulary import KINDS, letters
 
 
 class Heading(NamedTuple):
@@ -45,20 +47,24 @@ def find_heading(table: Table, first: list[Row]) -> Heading:
             continue
         if any(count_numbers(title.cells) >= len(names.cells) - 1 > 1 for title in titles):
             raise table.refusal(row, tr("the header stands below points. Move it to the top."))
-        if len(header.positions) > 1 and titles:
-            upper = _upper_row(titles[-1], header, table)
-            header = read_header(names.cells, upper)
-            blanks = [c for c, cell in enumerate(upper[: len(names.cells)]) if not names.cells[c]]
-            names = names._replace(
-                cells=[upper[c] if c in blanks else cell for c, cell in enumerate(names.cells)]
-            )
-        return Heading([*titles, *units], names, header, points)
+        names = _with_spanned_columns(names, header, points)
+        upper = _upper_row(titles[-1], header, table) if titles and header.positions[1:] else []
+        header = read_header(names.cells, upper)
+        spelled = [own or other for own, other in zip(names.cells, chain(upper, repeat("")))]
+        return Heading([*titles, *units], names._replace(cells=spelled), header, points)
     width = usual_width(first)
     while above and _is_faulty_point(head[above - 1].cells, width):
         above -= 1
     titles, points = head[:above], head[above:]
     is_named = titles and _could_be_names(titles[-1], points, table)
     return Heading(titles, titles.pop() if is_named else None, None, points)
+
+
+def _with_spanned_columns(names: Row, header: Header, points: Sequence[Row]) -> Row:
+    """In "Latitude,,,Longitude", the last name also stands for minutes and seconds."""
+    if header.names[-1].family != "degrees" or all(names.cells[1:]):
+        return names
+    return names._replace(cells=names.cells + [""] * min(usual_width(points) - len(names.cells), 2))
 
 
 def _is_telling(header: Header, names: Row, point: Row) -> bool:
@@ -97,9 +103,16 @@ def _in_columns(row: Row, points: Sequence[Row]) -> Row:
     """Where spaces separate, "Point ID" or "x [m]" has fallen into two cells."""
     words = [cell for cell in row.cells if not cell.startswith(("[", "("))]
     ways = [_at_wide_gaps(row), *_joined(read_names(words)), words]
-    suited = [cells for cells in ways if _suits(cells, points)]
-    exact = [cells for cells in suited if len(cells) == usual_width(points)]
-    return row._replace(cells=(exact or suited or [words])[0])
+    variants = [points]
+    if has_ids_of_two_words(points, 0):
+        variants.append([*map(with_id_joined, points)])
+    suited = [(cells, rows) for rows in variants for cells in ways if _suits(cells, rows)]
+
+    def flaws(cells: list[str], rows: Sequence[Row]) -> tuple[bool, int]:
+        torn_off = sum(KINDS.get(letters(cell)) in MARKS for cell in cells)
+        return len(cells) != usual_width(rows), torn_off
+
+    return row._replace(cells=min(suited, key=lambda way: flaws(*way))[0] if suited else words)
 
 
 def _at_wide_gaps(row: Row) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .weighing import Reading
 
 _SOURCE, _TARGET = (tuple(f"{side}_{axis}" for axis in "xyz") for side in ("source", "target"))
 _PAIRS = (_SOURCE[:2] + _TARGET[:2], _SOURCE + _TARGET, _SOURCE + _TARGET[:2])
+_INTERLEAVED = ("source_x", "target_x", "source_y", "target_y")
 _PRECISIONS = {
     2: (("sigma",), ("sigma_x", "sigma_y"), ("covariance",) * 3),
     3: (("sigma",), ("sigma_x", "sigma_y", "sigma_z"), ("covariance",) * 6),
@@ -36,6 +38,12 @@ def pair_layouts(sheet: Sheet) -> list[Reading]:
     return readings
 
 
+def interleaved_layouts(sheet: Sheet) -> list[Reading]:
+    """[id], both x, both y. It is so rare that only the points' fit can speak for it."""
+    found = [(ids, dict(zip(rest, _INTERLEAVED))) for ids, rest in starts(sheet.sample) if rest[3:]]
+    return [_reading(sheet, *each, is_usual=False) for each in found if len(sheet.head) > 3]
+
+
 def list_layouts(sheet: Sheet) -> list[Reading]:
     """[id] x y [z], and perhaps their precision."""
     readings = []
@@ -50,22 +58,32 @@ def list_layouts(sheet: Sheet) -> list[Reading]:
 
 
 def starts(sample: Sample) -> Iterator[tuple[int | None, list[int]]]:
-    """The column of ids, and those of the numbers after it. The first number may be an id."""
+    """The column of ids, and those of the numbers after it. The first may be ids or codes."""
     numeric = sample.numeric
     texts = [c for c in range(len(sample.cells)) if c not in numeric and c not in sample.parts]
     names = [column for column in texts if not column or sample.is_distinct(column)]
     yield next(iter(names), None), numeric
     if numeric and (not numeric[0] or sample.looks_like_ids(numeric[0])):
-        yield (0 if not numeric[0] or 0 in names else numeric[0]), numeric[1:]
+        yield (0 if sample.is_distinct(0) else numeric[0]), numeric[1:]
+    whole = _whole_before_decimals(sample)
+    if whole[1:] or (whole and whole[0] and not sample.looks_like_ids(whole[0])):
+        # Beside other ids, 1, 2, 3 … only count the lines.
+        ids = [c for c in range(whole[-1] + 1) if sample.is_distinct(c)]
+        yield min(ids, key=sample.counts, default=None), numeric[len(whole) :]
 
 
 def credit_of_ids(sample: Sample, meanings: Sequence[str]) -> int:
     """1 if the first numbers look like what they are taken for, -1 if not, 0 if that is open."""
-    numeric = sample.numeric
+    numeric, whole = sample.numeric, _whole_before_decimals(sample)
     if not numeric:
         return 0
     first, as_ids = numeric[0], 1 if meanings[numeric[0]] in ("id", SKIP) else -1
-    if first and sample.is_distinct(0):  # the points have names already
+    is_named = bool(first) and sample.is_distinct(0)
+    if len(whole) + is_named > 1 and len(sample.values) > 2:
+        # A code is no x to a y with decimals; but two whole columns may be pixels or a grid.
+        last = meanings[whole[-1]]
+        return -1 if last.endswith("x") else int(last in ("id", SKIP) or last.endswith("y"))
+    if is_named:
         return as_ids if sample.counts(first) else -as_ids
     if not sample.looks_like_ids(first):
         # A point may be measured twice, in a list whose last column describes it.
@@ -74,6 +92,14 @@ def credit_of_ids(sample: Sample, meanings: Sequence[str]) -> int:
             return as_ids
         return -as_ids * (not sample.is_whole(first) or all(map(sample.is_whole, numeric[:2])))
     return as_ids * (sample.counts(first) or not all(map(sample.is_whole, numeric[1:3])))
+
+
+def _whole_before_decimals(sample: Sample) -> list[int]:
+    """The first columns of whole numbers, if two with decimals follow. An id may be 66.301."""
+    whole = list(takewhile(lambda column: not column or sample.is_whole(column), sample.numeric))
+    following = sample.numeric[len(whole) :][:2]
+    are_decimals = len(following) == 2 and not sample.is_whole(following[1])
+    return whole if whole and sample.is_whole(whole[-1]) and are_decimals else []
 
 
 def laid_out(sample: Sample, id_column: int | None, found: dict[int, str]) -> list[str]:
@@ -110,6 +136,9 @@ def _doubts(sheet: Sheet, meanings: list[str]) -> Iterator[str]:
         text = tr("the header was not understood, so the columns were taken as {columns}.")
         yield f"{text.format(columns=','.join(meanings))} {advice}"
         return
+    if [meaning for meaning in meanings if meaning in _INTERLEAVED] == list(_INTERLEAVED):
+        text = tr("the points fit only if the columns are {columns}, so they were taken as that.")
+        yield f"{text.format(columns=','.join(meanings))} {advice}"
     unused = [sheet.title(column) for column in sample.numeric if meanings[column] == SKIP]
     if unused:
         text = tr("nothing tells what the numbers in {columns} are, so they were not used.")

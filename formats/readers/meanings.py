@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations, product
 
 from ...core.text import tr
 from .axes import with_axes_weighed
+from .doubts import doubt_of_degrees, doubt_of_direction, doubts_of_heights
 from .header import Position, stated_order, suggested_order
-from .layouts import credit_of_ids, list_layouts, pair_layouts
+from .layouts import credit_of_ids, interleaved_layouts, list_layouts, pair_layouts
 from .misfit import fitting
-from .named import named_positions, named_reading
+from .named import id_columns, named_positions, named_reading
 from .names import SKIP
 from .options import ReadOptions
 from .sheet import Sheet
-from .sides import Input, Side, id_key
+from .sides import Input, id_key
 from .weighing import Meanings, Reading, UnsettledError, Witness, decide, preferring, weigh
 
 _EXAMPLE = "id,source_x,source_y,target_x,target_y"
+_MOST_IDS = 3  # columns that may name a list's points
 
 
 def reading_of(given: Input, options: ReadOptions) -> Reading:
@@ -29,9 +32,10 @@ def reading_of(given: Input, options: ReadOptions) -> Reading:
         reading = _of_lists(given, assigned, options.dimension)
     else:
         reading = _of_named_pairs(given) if given.sheets[0].header else _of_bare_pairs(given)
-        reading = reading.doubted(_doubt_of_direction(*given.sides(reading)))
+        reading = reading.doubted(doubt_of_direction(*given.sides(reading)))
+    reading = reading.doubted(*map(doubt_of_degrees, given.sides(reading)))
     if not options.dimension:
-        reading = reading.doubted(*_doubts_of_heights(*given.sides(reading)))
+        reading = reading.doubted(*doubts_of_heights(*given.sides(reading)))
     return with_axes_weighed(given, reading) if not any(assigned) else reading
 
 
@@ -39,8 +43,8 @@ def _of_named_pairs(given: Input) -> Reading:
     sheet, positions = given.sheets[0], named_positions(given.sheets[0])
     if len(positions) < 2:
         text = tr(
-            "{name} names one position per point. Give the other side's file too, or assign the "
-            "columns, as --columns {example}"
+            "As far as its names are understood, {name} has one position per point. Give the other "
+            "side's file too, or assign the columns, as --columns {example}"
         )
         raise UnsettledError(text.format(name=sheet.table.name, example=_EXAMPLE), None)
     first = tr("the names do not tell source from target: the source was taken to come first.")
@@ -60,10 +64,12 @@ def _of_named_pairs(given: Input) -> Reading:
 
 
 def _of_bare_pairs(given: Input) -> Reading:
-    sample = given.sheets[0].sample
+    sheet = given.sheets[0]
+    sample, usual = sheet.sample, pair_layouts(sheet)
     left = weigh(
-        pair_layouts(given.sheets[0]),
+        [*usual, *interleaved_layouts(sheet)],
         fitting(given),
+        preferring(lambda r: r in usual),
         preferring(lambda r: "enable" in r.tables[0]),
         preferring(lambda r: credit_of_ids(sample, r.tables[0]) if r.custom else -1),
     )
@@ -83,10 +89,12 @@ def _of_lists(given: Input, assigned: tuple[Meanings, ...], dimension: int | Non
     shares_ids, samples = _share_ids(*given.sheets), [sheet.sample for sheet in given.sheets]
     left = weigh(
         readings,
-        preferring(lambda r: shares_ids and all(table[0] == "id" for table in r.tables)),
+        preferring(lambda r: shares_ids and all(table[0] in ("id", SKIP) for table in r.tables)),
         preferring(lambda r: len({"id" in table for table in r.tables}) == 1),
         _within_the_crss(given) if any(s.header for s in given.sheets) else list,
         fitting(given),
+        preferring(lambda r: len(given.pairs(r)[0]) > 0),
+        preferring(lambda r: -sum(map(_rank_of_ids, given.sheets, r.tables))),
         preferring(lambda r: sum(map(credit_of_ids, samples, r.tables))),
         preferring(lambda r: sum(_plainness(s.position) for s in given.sides(r) if s.position)),
         preferring(lambda r: {"z" in table for table in r.tables} == {dimension == 3})
@@ -103,9 +111,18 @@ def _list_readings(sheet: Sheet, assigned: Meanings) -> list[Reading]:
         return [Reading((meanings[: sheet.width],), custom=tr("its columns were assigned."))]
     if not sheet.header:
         return list_layouts(sheet)
-    readings = [named_reading(sheet, {"": position}) for position in named_positions(sheet)]
     first = tr("of its positions, the first was taken.")
-    return [replace(each, custom=first * (not place)) for place, each in enumerate(readings)]
+    id_choices: Sequence[int | None] = id_columns(sheet)[:_MOST_IDS]
+    return [
+        replace(named_reading(sheet, {"": position}, ids), custom=first * (not place))
+        for place, position in enumerate(named_positions(sheet))
+        for ids in id_choices or [None]
+    ]
+
+
+def _rank_of_ids(sheet: Sheet, meanings: Meanings) -> int:
+    named = id_columns(sheet)
+    return next((rank for rank, c in enumerate(named) if meanings[c : c + 1] == ("id",)), 0)
 
 
 def _share_ids(source: Sheet, target: Sheet) -> bool:
@@ -124,38 +141,3 @@ def _within_the_crss(given: Input) -> Witness:
 def _plainness(position: Position) -> int:
     """Degrees beside a grid repeat it, and E_check beside E is another thing."""
     return -2 * position.is_in_degrees - ("own" in position.x.kinds)
-
-
-def _doubt_of_direction(source: Side, target: Side) -> str:
-    """A fit is as good backwards, so only the size of the numbers can speak against the names."""
-    named = (source.position, target.position) if source.position and target.position else None
-    if named and (stated_order(*named) or not suggested_order(*named) or named[0].is_in_pixels):
-        return ""
-    sizes = source.is_on_the_globe, target.is_on_the_globe
-    is_a_map = named and "map" in (named[0].x.mark, named[1].x.mark)
-    if sizes == (False, True) or not (is_a_map or sizes == (True, False)):
-        return ""
-    return tr(
-        "{name}: {source} was taken as the source's and {target} as the target's, but it may be "
-        "the other way round. If so, assign the columns.",
-        name=source.sheet.table.name,
-        source=source.sheet.title(source.columns[0]),
-        target=target.sheet.title(target.columns[0]),
-    )
-
-
-def _doubts_of_heights(*sides: Side) -> list[str]:
-    """Heights under a name that is not known would make a fit in space one in plan."""
-    flat = [side for side in sides if len(side.columns) == 2]
-    following = [max(side.columns) + 1 for side in flat]
-    for side, column in zip(flat, following):
-        sheet = side.sheet
-        if not (sheet.header and column in sheet.sample.numeric and side.meanings[column] == SKIP):
-            return []
-        if "own" not in sheet.header.names[column].kinds or sheet.sample.is_whole(column):
-            return []
-    text = tr("{name}: {column} was not used. If it holds heights, assign the columns.")
-    return [
-        text.format(name=side.sheet.table.name, column=side.sheet.title(column))
-        for side, column in zip(flat, following)
-    ]

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...core.points.inputs import ROLES
 from ...core.text import listing, tr
 from .header import Position
 from .names import SIDES, SKIP, Name
 from .sheet import Sheet
-from .vocabulary import STATES, letters
+from .vocabulary import FLAGS, STATES, folded, letters
 from .weighing import Reading
 
 
@@ -21,9 +22,10 @@ def named_positions(sheet: Sheet) -> list[Position]:
     return filled if len(filled) > 1 or len(named) > 2 else named
 
 
-def named_reading(sheet: Sheet, positions: Mapping[str, Position]) -> Reading:
+def named_reading(
+    sheet: Sheet, positions: Mapping[str, Position], ids: int | None = None
+) -> Reading:
     """`positions` are by the prefix of their meanings; the target's comes last."""
-    names = sheet.header.names if sheet.header else []
     taken = {
         prefix + meaning: name
         for prefix, position in positions.items()
@@ -33,12 +35,16 @@ def named_reading(sheet: Sheet, positions: Mapping[str, Position]) -> Reading:
     terse = [name.column for name in taken.values() if name.is_terse_sigma]
     if (np.nan_to_num(sheet.sample.values[:, terse]) < 0).any():
         taken = {meaning: name for meaning, name in taken.items() if name.column not in terse}
-    meanings = [_state(sheet, name) if len(positions) == 2 else SKIP for name in names]
+    meanings = [SKIP] * len(sheet.understood)
     for meaning, name in taken.items():
         meanings[name.column] = meaning
     meanings = sheet.sample.with_angle_parts(meanings)
-    if (column := _id_column(sheet, names, meanings)) is not None:
-        meanings[column] = "id"
+    if len(positions) == 2:
+        meanings = _with_state(sheet, meanings)
+    for column in (ids, *id_columns(sheet), _unnamed_ids(sheet, meanings)):
+        if column is not None and meanings[column] == SKIP:
+            meanings[column] = "id"
+            break
     return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken))
 
 
@@ -66,19 +72,32 @@ def _loose_sigmas(sheet: Sheet, prefix: str) -> dict[str, Name]:
     return {f"{sides.get(n.mark, prefix)}sigma_{n.axis}".rstrip("_"): n for n in loose[::-1]}
 
 
-def _state(sheet: Sheet, name: Name) -> str:
-    text, cells = letters(name.spelling), sheet.sample.cells[name.column]
-    return "enable" if text == "status" and set(cells) <= {"0", "1"} else STATES.get(text, SKIP)
+def _with_state(sheet: Sheet, meanings: list[str]) -> list[str]:
+    """With the column that says which points are used. Roles tell by their values too."""
+    found = {}
+    for name in sheet.understood[::-1]:
+        text, cells = letters(name.spelling), set(map(folded, sheet.sample.cells[name.column]))
+        if meanings[name.column] != SKIP:
+            continue
+        if text == "role" or ("check" in cells and cells <= set(ROLES)):
+            found["role"] = name.column
+        elif FLAGS.get(text) == "certain" or (text in FLAGS and cells <= STATES.keys()):
+            found["enable"] = name.column
+    by_column = {column: meaning for meaning, column in found.items()}
+    return [by_column.get(column, meaning) for column, meaning in enumerate(meanings)]
 
 
-def _id_column(sheet: Sheet, names: list[Name], meanings: list[str]) -> int | None:
-    """By its name. A column that the header does not explain may still hold ids."""
-    free = [name for name, meaning in zip(names, meanings) if meaning == SKIP]
-    named = [name for name in free if name.is_id]
-    if named:
-        return min(named, key=lambda name: not letters(name.spelling).endswith("id")).column
+def id_columns(sheet: Sheet) -> list[int]:
+    """Those that are named as such, the likeliest first."""
+    named = [name for name in _unbound(sheet) if name.is_id]
+    named.sort(key=lambda name: not letters(name.spelling).endswith("id"))
+    return [name.column for name in named]
+
+
+def _unnamed_ids(sheet: Sheet, meanings: list[str]) -> int | None:
+    """A column that the header does not explain may still hold ids."""
     sample = sheet.sample
-    for column in (name.column for name in free):
+    for column in (c for c, meaning in enumerate(meanings) if meaning == SKIP):
         # Further right, only text is taken: whole numbers there may be anything.
         could_be = column not in sample.numeric or (not column and sample.looks_like_ids(column))
         if could_be and sample.is_distinct(column):
@@ -97,4 +116,8 @@ def _doubts(sheet: Sheet, taken: dict[str, Name]) -> list[str]:
     if small:
         text = tr("{names} was taken in the coordinates' own unit. If that differs, convert it.")
         doubts.append(text.format(names=listing(small)))
+    for name in sheet.understood:
+        if name.kinds == ["weight"] and len(np.unique(sheet.sample.complete([name.column]))) > 1:
+            text = tr("{name}: {column} was not used. To weigh the points, give each a sigma.")
+            doubts.append(text.format(name=sheet.table.name, column=name.spelling))
     return doubts

@@ -7,22 +7,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .vocabulary import ID, KINDS, folded, letters
+from .vocabulary import ID, KINDS, NEIGHBOURS, folded, letters
 
 SKIP = "-"
 SIDES = ("source", "target")
 MARKS = ("source", "target", "image", "local", "world", "map")
+Words = tuple[str, ...]
 
 _LONGEST_FIRST = "|".join(sorted(KINDS, key=len, reverse=True))
 _TWO_WORDS = re.compile(f"({_LONGEST_FIRST})({_LONGEST_FIRST})")
 _NUMBER_SIGN = re.compile(r"(?i)\bn\.? ?[°º]|#")
+_COORDINATE = re.compile("坐标|座標|坐標|좌표")  # it follows its axis without a space
 
 
 @dataclass(frozen=True)
 class Name:
     column: int
     spelling: str
-    words: tuple[str, ...]
+    words: Words
 
     @cached_property
     def kinds(self) -> list[str]:
@@ -32,9 +34,9 @@ class Name:
 
     @cached_property
     def _axis_kind(self) -> str:
-        """In "X (north)", the second word counts."""
+        """In "X (north)" and in "N latitude", the second word counts."""
         axes = [kind for kind in self.kinds if kind.endswith(("_x", "_y")) or kind == "height"]
-        return min(axes, key=lambda kind: kind.startswith("plain"), default="")
+        return min(axes, key=lambda kind: ("plain" in kind, "degrees" not in kind), default="")
 
     @property
     def axis(self) -> str:
@@ -53,13 +55,24 @@ class Name:
     @property
     def qualifiers(self) -> frozenset[str]:
         """The words that tell it from another name of the same axis."""
-        telling = (*MARKS, "own", "digit")
+        telling = (*MARKS, "own", "digit", "foreign")
         return frozenset(word for word, kind in zip(self.words, self.kinds) if kind in telling)
 
     @property
     def part(self) -> str:
         """sigma, minutes or seconds; nothing for a coordinate itself."""
         return next((kind for kind in ("sigma", "minutes", "seconds") if kind in self.kinds), "")
+
+    @property
+    def hemisphere(self) -> str:
+        """W or S, as in "Longitude (W)"; nothing for "Longitude (E/W)"."""
+        is_negative = "negative" in self.kinds and not {"grid_x", "grid_y"} & set(self.kinds)
+        return "WS"[self.axis == "y"] * (is_negative and self.family == "degrees" and not self.part)
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether 50.3915 stands for 50° 39′ 15″."""
+        return self.family == "degrees" and bool(re.search(r"(?i)d\.mmss", self.spelling))
 
     @property
     def is_id(self) -> bool:
@@ -73,32 +86,62 @@ class Name:
 
 
 def read_names(cells: Sequence[str]) -> list[Name]:
-    others = [letters(cell[:100]) for cell in cells]
-    return [Name(column, cell, words_of(cell[:100], others)) for column, cell in enumerate(cells)]
+    words = [words_of(cell[:100]) for cell in cells]
+    for in_context in (_with_terse_names, _with_neighbours, _with_angle_parts):
+        words = in_context(words)
+    return [Name(column, *each) for column, each in enumerate(zip(cells, words))]
 
 
-def words_of(text: str, others: Sequence[str] = ()) -> tuple[str, ...]:
+def words_of(text: str) -> Words:
     """Known words are also found where they run together, as in "sourcex"."""
-    text = _NUMBER_SIGN.sub("no", text)
-    whole = letters(text)
-    if short := re.fullmatch(r"([st])([xyz])|([xyz])([st])|s([neuh])", whole):
-        sided = {"tx", "xt"} & set(others)
-        side = "target" if "t" in whole else "source" if sided else "sigma"
-        return side, short[2] or short[3] or short[5].replace("u", "z")
-    if whole == "pixel" and "line" in others:
-        return ("column",)
-    if whole == "alt":
-        return ("altitude",)
-    # In German and Dutch, a length is a longitude only beside a breadth.
-    if {"lange", "breite"} <= set(others) or {"lengte", "breedte"} <= set(others):
-        whole = {"lange": "lon", "lengte": "lon", "breite": "lat", "breedte": "lat"}.get(whole, "")
-        if whole:
-            return (whole,)
-    return tuple(part for word in _split(text) for part in _parted(folded(word)))
+    return tuple(p for word in _split(_NUMBER_SIGN.sub("no", text)) for p in _parted(folded(word)))
+
+
+def _with_terse_names(names: list[Words]) -> list[Words]:
+    """Beside tx, sx is the source's, and else a sigma. Without a v, u is up."""
+    is_sided = {"tx", "xt"} & {"".join(words) for words in names}
+    has_v = any("v" in words for words in names)
+
+    def spelled_out(words: Words) -> Words:
+        whole = "".join(words)
+        if short := re.fullmatch(r"([st])([xyz])|([xyz])([st])|s([neuh])", whole):
+            side = "target" if "t" in whole else "source" if is_sided else "sigma"
+            words = side, short[2] or short[3] or short[5]
+        if whole == "alt" and ("neu",) not in names:
+            return ("altitude",)
+        return tuple("up" if word == "u" and not has_v else word for word in words)
+
+    return [spelled_out(words) for words in names]
+
+
+def _with_neighbours(names: list[Words]) -> list[Words]:
+    """Where two positions have plain names, R and H are rather a radius and a height."""
+    names, is_complete = list(names), sum(Name(0, "", w).axis == "x" for w in names) > 1
+    for left in range(len(names) - 1):
+        one, other = names[left : left + 2]
+        axes = NEIGHBOURS.get(one[:1] + other[:1])
+        if axes and not ({"x", "y"} & {*one, *other} or (is_complete and len(one[0]) == 1)):
+            names[left : left + 2] = (axes[0], *one[1:]), (axes[1], *other[1:])
+    return names
+
+
+def _with_angle_parts(names: list[Words]) -> list[Words]:
+    """As in LatD, LatM, LatS, or where one name spans three columns. The values have a say too."""
+    names = list(names)
+    for column in range(len(names) - 1):
+        stem = tuple(word for word in names[column] if word not in ("d", "deg"))
+        if Name(column, "", stem).family != "degrees" or Name(column, "", stem).part:
+            continue
+        for place, part in zip(range(column + 1, len(names)), ("minutes", "seconds")):
+            if names[place] not in ((), stem, (*stem, part[0]), (part[0],)):
+                break
+            names[column], names[place] = stem, (*stem, part)
+    return names
 
 
 def _split(text: str) -> list[str]:
     """At spaces, punctuation, digits and the humps of "OSGBEast"."""
+    text = _COORDINATE.sub(" ", text)
     shape = "".join(
         "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else " " for c in text
     )

@@ -14,14 +14,16 @@ from ...core.points.inputs import ROLES
 from ...core.text import listing, tr
 from ..text.cells import WHITESPACE, Row, is_number
 from ..text.numerals import readings
-from ..text.spacing import Spacing
+from ..text.spacing import Spacing, has_ids_of_two_words, with_id_joined
 from ..text.spreadsheet import unguarded
 from ..text.table import Table
+from .angle_columns import ANGLE_PARTS, with_whole_angles
 from .footers import without_footer
 from .header import Header
 from .heading import find_heading, usual_width
-from .names import SIDES, SKIP
-from .sample import ANGLE_PARTS, Sample, with_whole_angles
+from .names import SIDES, SKIP, Name
+from .sample import Sample
+from .vocabulary import STATES, folded
 
 _OF_A_SIDE = ("x", "y", "z", "sigma", "sigma_x", "sigma_y", "sigma_z")
 _OF_THE_SIDES = [f"{side}_{meaning}" for side in SIDES for meaning in _OF_A_SIDE]
@@ -30,12 +32,7 @@ LIST_MEANINGS = (SKIP, "id", *_OF_A_SIDE, "covariance", *ANGLE_PARTS)
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 2000
 _REPEATABLE = (SKIP, "covariance", *ANGLE_PARTS)
 _HEAD = 200
-_STATES = {
-    **dict.fromkeys(("1", "true", "yes", "y", "on"), "control"),
-    **dict.fromkeys(("0", "false", "no", "n"), "off"),
-    **{role: role for role in ROLES},
-    "": "control",
-}
+_STATES = {**STATES, **{role: role for role in ROLES}, "": "control"}
 
 
 @dataclass(frozen=True)
@@ -56,12 +53,12 @@ class Sheet:
         _require_table(table, first)
         titles, names, header, points = find_heading(table, first)
         _require_table(table, points)
-        footer: list[Row] = []
-        rows = without_footer(chain(points, rest), footer)
-        head = list(islice(rows, _HEAD))
+        rows: Iterable[Row] = chain(points, rest)
         if table.separator == WHITESPACE:
-            placed = Spacing(head).placed
-            head, rows = list(map(placed, head)), map(placed, rows)
+            rows = _in_columns(rows, points, header)
+        footer: list[Row] = []
+        rows = without_footer(rows, footer)
+        head = list(islice(rows, _HEAD))
         return cls(table, titles, names, header, head, chain(head, rows), footer)
 
     @cached_property
@@ -75,8 +72,11 @@ class Sheet:
 
     @cached_property
     def sample(self) -> Sample:
-        names = self.header.names if self.header else []
-        return Sample.of([row for row in self.head if not row.fault], self.width, names)
+        return Sample.of([row for row in self.head if not row.fault], self.width, self.understood)
+
+    @property
+    def understood(self) -> list[Name]:
+        return self.header.names if self.header else []
 
     def assigned(self, meanings: Sequence[str], of_pairs: bool) -> Sheet:
         allowed = PAIR_MEANINGS if of_pairs else LIST_MEANINGS
@@ -126,15 +126,18 @@ class Sheet:
         if needed == len(self.meanings):
             return is_number(row.cells[needed])
         is_headed = self.header is not None and usual_width(self.head) > self.width
-        return is_headed and is_number(row.cell(self.width - 1)) and "." in row.cell(self.width - 1)
+        return is_headed and all(map(is_number, (row.cell(self.width - 1), row.cell(self.width))))
 
     def numbers(self, rows: Sequence[Row]) -> dict[str, np.ndarray]:
         """By meaning, each (n, k). They are read together, as they share one decimal mark."""
         no_numbers = (SKIP, "id", "role", "enable", *ANGLE_PARTS)
         columns = [c for c, meaning in enumerate(self.meanings) if meaning not in no_numbers]
         meanings = np.array(self.meanings)[columns]
-        values = self.table.numbers(with_whole_angles(rows, self.meanings), columns)
+        values = self.values(rows, columns)
         return {meaning: values[:, meanings == meaning] for meaning in meanings.tolist()}
+
+    def values(self, rows: Sequence[Row], columns: Sequence[int]) -> np.ndarray:
+        return self.table.numbers(with_whole_angles(rows, self.meanings, self.understood), columns)
 
     def ids(self, rows: Sequence[Row]) -> list[str] | None:
         if "id" not in self.meanings:
@@ -147,7 +150,7 @@ class Sheet:
         return None if column is None else [self._role(row, row.cell(column)) for row in rows]
 
     def _role(self, row: Row, cell: str) -> str:
-        role = _STATES.get(cell.lower())
+        role = _STATES.get(folded(cell))
         if role is None and (values := set(readings(cell).values()) & {0, 1}):
             role = "control" if values.pop() else "off"
         if role is None:
@@ -183,6 +186,12 @@ class Sheet:
         starts = [" ".join(filter(None, row.cells))[:20] for row in self.footer]
         text = tr("line {line} ({start}…)")
         return listing([text.format(line=r.line, start=s) for r, s in zip(self.footer, starts)])
+
+
+def _in_columns(rows: Iterable[Row], first: list[Row], header: Header | None) -> Iterable[Row]:
+    if header and not header.names[0].axis and has_ids_of_two_words(first, len(header.names)):
+        rows, first = map(with_id_joined, rows), list(map(with_id_joined, first))
+    return map(Spacing(first).placed, rows)
 
 
 def _require_table(table: Table, rows: Sequence[Row]) -> None:

@@ -11,11 +11,11 @@ from ...core.text import tr
 from ...job.crs.properties import is_geographic
 from ...job.mapping import Mapping
 from ...job.route import Route
+from ..readers.angle_columns import ANGLE_PARTS
 from ..readers.header import stated_order
 from ..readers.layouts import credit_of_ids, laid_out, starts
 from ..readers.named import named_positions, named_reading, rivals_of
 from ..readers.names import SKIP
-from ..readers.sample import ANGLE_PARTS
 from ..readers.sheet import Sheet
 from ..readers.sides import Side
 from ..readers.weighing import Meanings, Reading, Witness, preferring, unsettled, weigh
@@ -51,7 +51,7 @@ def _named(sheet: Sheet, route: Route) -> list[Reading]:
         preferring(lambda r: not _lies_at_the_end(sides[r], route)),
         preferring(lambda r: sum(direction * stated_order(own[r], p) for p in positions)),
         preferring(lambda r: own[r].is_in_pixels == takes_pixels(mapping)),
-        _nearest(sheet, route),
+        _nearest(sheet, route, _FAR),
     )
     is_rivalled = len(left) == 1 and any(
         rivals_of(name, sheet) for meaning, name in own[left[0]].names.items() if meaning in moved
@@ -65,12 +65,15 @@ def _bare(sheet: Sheet, route: Route) -> list[Reading]:
         meanings = laid_out(sample, id_column, dict(zip(columns, "xyz")))
         if len(columns) >= 2:
             readings.append(Reading((tuple(meanings),)))
-    return weigh(
+    left = weigh(
         readings,
         preferring(lambda r: "z" in r.tables[0] or not route.mapping.needs_z),
-        _nearest(sheet, route),
-        preferring(lambda r: credit_of_ids(sample, r.tables[0])),
+        _nearest(sheet, route, _FAR),
     )
+    by_looks = weigh(left, preferring(lambda r: credit_of_ids(sample, r.tables[0])))
+    # Where their looks and their place speak for different readings, nothing is settled.
+    nearest = weigh(left, _nearest(sheet, route, _FARTHER))
+    return [reading for reading in by_looks if reading in nearest] or left
 
 
 def _both_ways_round(side: Side, route: Route) -> list[Reading]:
@@ -86,7 +89,7 @@ def _both_ways_round(side: Side, route: Route) -> list[Reading]:
     return [swapped, as_read] if far > factor * max(near, floor / _FARTHER) else [as_read]
 
 
-def _nearest(sheet: Sheet, route: Route) -> Witness:
+def _nearest(sheet: Sheet, route: Route, factor: float) -> Witness:
     """Read the wrong way, the points usually lie far from the control points."""
 
     def witness(readings: Sequence[Reading]) -> list[Reading]:
@@ -95,7 +98,7 @@ def _nearest(sheet: Sheet, route: Route) -> Witness:
             min(_distance(side, route), _distance(Side(sheet, side.swapped()), route))
             for side, _ in sides
         ]
-        limit = _FAR * min(distances)
+        limit = factor * min(distances)
         return [reading for reading, distance in zip(readings, distances) if distance <= limit]
 
     return witness

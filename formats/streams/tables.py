@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -17,10 +18,10 @@ from ...job.mapping import Mapping
 from ...job.notices import Loss
 from ...job.route import Route
 from ..files import require_distinct, staged
+from ..readers.angle_columns import ANGLE_PARTS
 from ..readers.named import named_positions
 from ..readers.names import SKIP
 from ..readers.opening import crs_beside
-from ..readers.sample import ANGLE_PARTS, with_whole_angles
 from ..readers.sheet import Sheet
 from ..readers.sides import Side
 from ..text.cells import Row, rewritten
@@ -31,6 +32,7 @@ from .table_columns import columns_to_move, require_suited_unit, takes_pixels
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".xyz", ".pts", ".dat", "")
 _CHUNK = 10_000
+_WKT = re.compile(r"(?i)(multi)?(point|linestring|polygon) ?[zm]* ?\(+-?[\d.]+ -?\d")
 Move = Callable[[np.ndarray], np.ndarray]
 
 
@@ -116,7 +118,7 @@ def _moved(
     commas = any(readings(cell).keys() == {","} for row in sheet.head for cell in row.cells)
     parts = [column for column, meaning in enumerate(sheet.meanings) if meaning in ANGLE_PARTS]
     while rows := sheet.checked(islice(rest, _CHUNK)):
-        points = move(table.numbers(with_whole_angles(rows, sheet.meanings), columns))
+        points = move(sheet.values(rows, columns))
         if table.guessed_mark and not is_assigned:
             advice = tr("It may also group thousands. To confirm it, give --columns {columns}")
             advice = advice.format(columns=",".join(sheet.meanings)).replace("s -", "s=-")
@@ -150,8 +152,11 @@ def _left_behind(side: Side, mapping: Mapping) -> list[str]:
     others = [each for each in named_positions(sheet) if each != side.position]
     stale = [p for p in others if not (p.is_in_pixels or p.x.mark in ("source", "target"))]
     names = [sheet.title(c) for p in stale for c in p.plan if sheet.meanings[c] == SKIP]
+    names += [
+        sheet.title(c) for c, cells in enumerate(sheet.sample.cells) if any(map(_WKT.match, cells))
+    ]
     if names:
-        text = tr("{names} stay as they were, and no longer agree with the new coordinates.")
+        text = tr("Not moved, and so at odds with the new coordinates: {names}.")
         losses.append(text.format(names=listing(names)))
     if sheet.footer:
         text = tr("These sums or remarks stay as they were: {lines}.")
@@ -164,4 +169,6 @@ def _left_behind(side: Side, mapping: Mapping) -> list[str]:
     if set(sheet.meanings) & set(ANGLE_PARTS):
         text = tr("{names} now hold signed decimals; their minutes, seconds or letters are empty.")
         notices.append(text.format(names=titles))
+    elif any(n.hemisphere or n.is_packed for n in sheet.understood if n.column in side.columns):
+        notices.append(tr("{names} now hold signed decimals, despite their names.", names=titles))
     return notices

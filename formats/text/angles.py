@@ -70,9 +70,12 @@ def coordinate_readings(text: str) -> dict[str, float]:
 
 def evident_value(text: str) -> float | None:
     """Of a cell about which nothing is known: there, S1 is rather a name, and 12-05-20 a date."""
-    if _LIKE_A_NAME.fullmatch(text):
-        return None
-    return next(iter(coordinate_readings(text).values()), None)
+    return None if _LIKE_A_NAME.fullmatch(text) else likely_value(text)
+
+
+def likely_value(text: str) -> float | None:
+    """Of a coordinate, before the table has shown its decimal mark: 306,480 is rather 306.48."""
+    return min(coordinate_readings(text).values(), key=abs, default=None)
 
 
 def _plainly(text: str) -> str:

@@ -51,17 +51,27 @@ class Spacing:
         if not self._extents:
             return None
         cells, rest = [""] * self._reach, []
+        starts: dict[int, int] = {}
         for cell, (start, end) in zip(row.cells, spans(row, _WIDEST)):
             flush = [c for c, (a, b) in enumerate(self._extents) if start == a or end == b]
             if start > self._extents[-1][1]:
                 rest.append(cell)
-            elif end < self._extents[1][0] and cells[0] and not is_number(cells[0]):
-                cells[0] = row.text[:end].strip()
+            elif (column := self._column_of_words(start, end, cell, cells)) is not None:
+                cells[column] = row.text[starts.setdefault(column, start) : end]
             elif len(flush) == 1 and not cells[flush[0]]:
-                cells[flush[0]] = cell
+                cells[flush[0]], starts[flush[0]] = cell, start
             else:
                 return None
         return cells + rest
+
+    def _column_of_words(self, start: int, end: int, cell: str, cells: list[str]) -> int | None:
+        """The column of ids or text between whose neighbours this word stands."""
+        for column, typical in enumerate(self._typical[:-1]):
+            left = self._extents[column - 1][1] if column else -1
+            is_text = not is_number(cells[column] or cell) and (typical is None or not column)
+            if is_text and left < start and end < self._extents[column + 1][0]:
+                return column
+        return None
 
     def _shifted(self, cells: list[str]) -> list[list[str]]:
         """As the row would be if a cell were missing in its middle, or one too many."""
@@ -78,6 +88,23 @@ class Spacing:
                 value = evident_value(cell)
                 total += _TEXT_FOR_A_NUMBER if value is None else log1p(abs(value - typical))
         return total
+
+
+def has_ids_of_two_words(rows: Sequence[Row], width: int) -> bool:
+    """As "GCP 1" in most rows, under a header of this `width`."""
+    alike = [row for row in rows if row.cell(0).isalpha() and row.cell(1).isdecimal()]
+    words, numbers = ({row.cell(column) for row in alike} for column in (0, 1))
+    are_numbered = len(numbers) == len(alike) > max(len(words), len(rows) / 2)
+    has_decimals = not all(row.cell(2).isdecimal() for row in alike)
+    is_wider = any(len(row.cells) > width and is_number(row.cell(3)) for row in alike)
+    return are_numbered and has_decimals and is_wider
+
+
+def with_id_joined(row: Row) -> Row:
+    if not (row.cell(0).isalpha() and row.cell(1).isdecimal()):
+        return row
+    (start, _), (_, end) = spans(row, 2)
+    return row._replace(cells=[row.text[start:end], *row.cells[2:]])
 
 
 def _reach(cells: list[str]) -> int:

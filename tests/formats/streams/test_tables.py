@@ -45,6 +45,18 @@ def test_the_right_columns_move_and_the_others_stay(before, after, shifted):
     assert shifted(before)[0] == after
 
 
+@pytest.mark.parametrize("start", ["{n} 10{n}", "10{n} 31", "A{n} 31", "66.30{n} 31"])
+def test_numbers_and_codes_before_the_position_stay(start, shifted):
+    def listed(line):
+        return "".join(f"{start} {line} 7.5\n".format(n=n) for n in (1, 2, 4))
+
+    assert shifted(listed("4{n}.5 5{n}.25"))[0] == listed("104{n}.5 5{n}.75")
+
+
+def test_a_geometry_in_words_is_said_to_stay(shifted):
+    assert "WKT" in shifted("WKT,x,y\nPOINT (1 2),1,2\n")[1]
+
+
 def test_without_a_header_the_control_points_tell_ids_from_coordinates(shifted):
     assert shifted("400000 300000 120\n", (398000, 305000))[0] == "401000 300000.5 120\n"
     assert shifted("66.301 400000 300000\n", (398000, 305000))[0] == "66.301 401000 300000.5\n"
@@ -56,7 +68,7 @@ def test_without_a_header_the_control_points_tell_ids_from_coordinates(shifted):
         *((name, "") for name in ("name_with_space.txt", "id_with_space.txt", "inch_mark.txt")),
         *((name, "") for name in ("numero_list.csv", "row_col.csv", "sparse_description.csv")),
         ("cp1251.csv", ""),
-        ("rtk.csv", "Longitude and Latitude stay as they were"),
+        ("rtk.csv", "Not moved, and so at odds with the new coordinates: Longitude and Latitude"),
     ],
 )
 def test_only_the_bytes_of_the_position_change(name, notice, tmp_path):
