@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ..formats.origins import read_files
 from ..formats.rasters import describe_raster
 from ..formats.readers.options import ReadOptions
 from ..formats.saved.fit import fit_to_text, save_fit
+from ..job.job import Job
 from ..report.measures import Measures
 from ..report.page import report_page
 from ..report.style import Style
@@ -36,6 +38,14 @@ def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("points", type=Path, metavar="POINTS", help="a file of pairs, or the source's list")
     add("target_points", type=Path, nargs="?", metavar="TARGET_POINTS", help="the target's list")
+    reading = add_options(command)
+    reading("--raster", type=Path, help="the image on which the source points were taken")
+    reading("--map", type=int, metavar="N", help="which map of a IIIF page, from 1")
+
+
+def add_options(command: ArgumentParser) -> Callable[..., object]:
+    """Of every command that makes a fit. Gives the way to add more on reading."""
+    add = command.add_argument
     add("--model", choices=MODELS, default=Settings.model, help="default: %(default)s")
     for side in ("source", "target"):
         add(f"--{side}-sigma", type=float, metavar="S", help=f"in the {side}'s units; 0 for exact")
@@ -48,19 +58,17 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--report", type=Path, metavar="REPORT.html", help="write the whole report")
     add("--json", action="store_true", help="print the saved fit in place of the report")
 
-    add = command.add_argument_group("reading").add_argument
+    add = reading = command.add_argument_group("reading").add_argument
     add(
         "--columns",
         type=names,
         default=(),
         help="such as id,source_x,source_y,-,target_x,target_y",
     )
-    add("--target-columns", type=names, default=(), help="of TARGET_POINTS, such as id,y,x,sigma")
+    add("--target-columns", type=names, default=(), help="of the second file, such as id,y,x,sigma")
     add("--dimension", type=int, choices=(2, 3), help="default: 3 if both sides have heights")
-    add("--raster", type=Path, help="the image on which the source points were taken")
     add("--sheet", help="of a workbook, or a layer: its name, or its number from 1")
-    add("--target-sheet", metavar="SHEET", help="of TARGET_POINTS")
-    add("--map", type=int, metavar="N", help="which map of a IIIF page, from 1")
+    add("--target-sheet", metavar="SHEET", help="of the second file")
 
     add = command.add_argument_group("known values and tests").add_argument
     add("--check", default="", metavar="IDS", help="check points, separated by commas")
@@ -71,43 +79,50 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--alpha", type=float, default=Settings.alpha, help="the tests' level (%(default)s)")
     add("--working-crs", metavar="CRS", help="to fit in; for a target in degrees, its UTM zone")
     add("--convention", choices=CONVENTIONS, default=CONVENTIONS[0], help="of the report's angles")
+    return reading
 
 
 def run(given: Namespace) -> None:
+    require_own_outputs(given, given.points, given.target_points, given.raster)
+    raster = given.raster and describe_raster(given.raster)
+    options = replace(read_options(given), raster=raster, map_number=given.map)
+    settings = settings_of(given)
+    job = read_files(given.points, options, given.target_points, given.raster)
+    conclude(replace(job, settings=settings), given)
+
+
+def require_own_outputs(given: Namespace, *inputs: Path | None) -> None:
     outputs = [path for path in (given.output, given.report) if path]
     for path in outputs:
-        require_distinct(path, filter(None, (given.points, given.target_points, given.raster)))
+        require_distinct(path, filter(None, inputs))
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise CoordfitError(tr("The saved fit and the report need a file each."))
-    options = ReadOptions(
+
+
+def read_options(given: Namespace) -> ReadOptions:
+    return ReadOptions(
         columns=given.columns,
         target_columns=given.target_columns,
         source_crs=given.source_crs,
         target_crs=given.target_crs,
         dimension=given.dimension,
-        raster=given.raster and describe_raster(given.raster),
-        map_number=given.map,
         sheet=given.sheet,
         target_sheet=given.target_sheet,
     )
-    settings = Settings(
-        given.model,
-        _MIRRORS[given.mirror],
-        given.outliers,
-        given.alpha,
-        given.scale,
-        given.rotation,
-    )
-    job = read_files(given.points, options, given.target_points, given.raster)
+
+
+def settings_of(given: Namespace) -> Settings:
+    mirror = _MIRRORS[given.mirror]
+    return Settings(given.model, mirror, given.outliers, given.alpha, given.scale, given.rotation)
+
+
+def conclude(job: Job, given: Namespace) -> None:
+    """Fit, write and print."""
     job = job.with_sigmas(given.source_sigma, given.target_sigma).with_named_points(
         given.check, given.hold
     )
     local = "exact" if given.exact else "smooth" if given.local else "none"
-    result = (
-        replace(job, settings=settings, local=local)
-        .prepared(given.geocentric, given.working_crs)
-        .solve()
-    )
+    result = replace(job, local=local).prepared(given.geocentric, given.working_crs).solve()
     if given.report or not given.json:
         result = result.examined()
     measures = Measures(result, Style(convention=given.convention))

@@ -6,9 +6,9 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from typing import Any
 
 from ..formats.resources import version
-from . import apply, export, fit
+from . import apply, export, fit, match
 
-_COMMANDS = {"fit": fit, "apply": apply, "export": export}
+_COMMANDS = {"fit": fit, "match": match, "apply": apply, "export": export}
 
 
 def parser() -> ArgumentParser:

@@ -52,7 +52,7 @@ def transform_file(
     """`report` is told the share that is done. Returns what the user must know."""
     start_qgis()
     layers = vector_layers(source)
-    with _interruptible(report) as progress:
+    with interruptible(report) as progress:
         if any(map(has_geometries, layers)):
             return transform_vector_file(source, layers, output, mapping, options[0], progress)
         if _is_raster(source):
@@ -67,7 +67,7 @@ def transform_file(
 
 
 @contextmanager
-def _interruptible(report: Callable[[float], None]) -> Iterator[Progress]:
+def interruptible(report: Callable[[float], None]) -> Iterator[Progress]:
     """Ctrl-C cancels in good order: an exception cannot pass through Qt's or GDAL's frames."""
     feedback = QgsFeedback()
     feedback.progressChanged.connect(lambda percent: report(percent / 100))

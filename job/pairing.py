@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from unicodedata import normalize
 
@@ -32,6 +32,12 @@ class PointList:
     sigma: np.ndarray | None = None  # (1 or m, 1 or d)
     covariance: np.ndarray | None = None  # (m, d, d) or (md, md)
     notes: tuple[str, ...] = ()
+
+    def in_dimension(self, d: int) -> PointList:
+        """Of a list whose points are not correlated with each other."""
+        sigma = None if self.sigma is None else self.sigma[:, :d]
+        blocks = None if self.covariance is None else self.covariance[:, :d, :d]
+        return replace(self, coordinates=self.coordinates[:, :d], sigma=sigma, covariance=blocks)
 
     def label(self, row: int) -> str:
         return (self.ids[row] if self.ids else "") or tr("no. {number}", number=row + 1)

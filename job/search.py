@@ -18,9 +18,11 @@ class Search:
     kind: str  # one of KINDS
     cell: float  # the side of a square, in the source's coordinates
     cells: tuple[tuple[int, int], ...]  # those with something to match, counted from the origin
+    places: int  # how many the source offered
+    pairs: int  # how many were found; the fit may have a sample of them
 
     @classmethod
-    def over(cls, kind: str, places: np.ndarray) -> Search:
+    def over(cls, kind: str, places: np.ndarray, pairs: int) -> Search:
         """Of the (n, 2) places of the source that were looked at."""
         cell = float(np.ptp(places, axis=0).max()) / 4 or 1.0
         for _ in range(_MOST_HALVINGS):
@@ -28,7 +30,7 @@ class Search:
             cells = np.unique(np.floor(places / cell), axis=0)
             if len(cells) >= min(_ENOUGH_CELLS, len(places) / 2):
                 break
-        return cls(kind, cell, tuple((int(x), int(y)) for x, y in cells))
+        return cls(kind, cell, tuple((int(x), int(y)) for x, y in cells), len(places), pairs)
 
     @property
     def centres(self) -> np.ndarray:

@@ -25,7 +25,7 @@ def test_the_plugin_loads_without_scipy_and_the_dialog_and_says_how_to_get_scipy
     printed = subprocess.check_output(
         [sys.executable, "-c", WITHOUT_SCIPY], env=importable, text=True
     )
-    assert printed.startswith("4\n[]\nCoordfit needs SciPy")
+    assert printed.startswith("5\n[]\nCoordfit needs SciPy")
 
 
 def test_a_scipy_built_for_another_numpy_is_explained(importable, tmp_path):

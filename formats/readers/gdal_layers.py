@@ -58,7 +58,7 @@ def open_layer(path: Path, chosen: str | None, of_pairs: bool) -> Layer | None:
         driver = dataset.GetDriver().ShortName
         groups = {name: [layer] for name, layer in layers.items()}
         if chosen:
-            name = _named(path, list(layers), chosen)
+            name = named(path, list(layers), chosen)
             groups = {name: groups[name]}
         elif driver == "KML":  # its layers are mere folders
             groups = {"": list(layers.values())}
@@ -100,14 +100,14 @@ def _layers(dataset: Any) -> dict[str, Any]:
     if dataset.GetDriver().ShortName == "GPX":  # a whole track is no link
         layers = [layer for layer in layers if layer.GetName().endswith("points")]
         layers = [layer for layer in layers if layer.GetFeatureCount()] or layers[:1]
-    named: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     for number, layer in enumerate(layers, 1):
         name = layer.GetName()
-        named[f"{name} {number}" if name in named else name] = layer
-    return named
+        by_name[f"{name} {number}" if name in by_name else name] = layer
+    return by_name
 
 
-def _named(path: Path, names: list[str], chosen: str) -> str:
+def named(path: Path, names: list[str], chosen: str) -> str:
     spellings = {str(number): name for number, name in enumerate(names, 1)}
     spellings.update({name.casefold(): name for name in names})
     if chosen not in names and chosen.casefold() not in spellings:

@@ -50,7 +50,7 @@ def read_lists(sheets: Sequence[Sheet], options: ReadOptions) -> Job:
     names = listing([sheet.table.name for sheet in sheets])
     d = _dimension(names, all("z" in sheet.meanings for sheet in sheets), options)
     assigned = [_in_dimension(sheet, d) for sheet in sheets]
-    lists = [_point_list(sheet, d) for sheet in assigned]
+    lists = [point_list(sheet, d) for sheet in assigned]
     by_order = lists[0].ids is None
     if by_order and len(lists[0].coordinates) != len(lists[1].coordinates):
         raise CoordfitError(
@@ -97,7 +97,7 @@ def _notes(sheet: Sheet, ids: Sequence[str] | None) -> list[str]:
     return notes
 
 
-def _point_list(sheet: Sheet, d: int) -> PointList:
+def point_list(sheet: Sheet, d: int) -> PointList:
     rows, name = _rows(sheet), sheet.table.name
     numbers, covariance = sheet.numbers(rows), None
     if "covariance" in numbers:

@@ -118,14 +118,7 @@ class FitAlgorithm(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("SIGMA0", tr("Sigma0")))
 
     def process(self, run: Run) -> dict[str, Any]:
-        settings = Settings(
-            MODELS[run.value("Enum", "MODEL")],
-            list(mirror_titles())[run.value("Enum", "MIRROR")],
-            OUTLIERS[run.value("Enum", "OUTLIERS")],
-            run.value("Double", "ALPHA"),
-            run.number("SCALE"),
-            ROTATIONS[run.value("Enum", "ROTATION")],
-        )
+        settings = settings_of(run)
         job, inputs = self.read_job(run)
         job = job.with_named_points(
             run.value("String", "CHECK_POINTS"), run.value("String", "HELD_POINTS")
@@ -148,6 +141,17 @@ class FitAlgorithm(Algorithm):
             "SIGMA0": result.fit.sigma0,
             **_write(run, result, measures, inputs),
         }
+
+
+def settings_of(run: Run) -> Settings:
+    return Settings(
+        MODELS[run.value("Enum", "MODEL")],
+        list(mirror_titles())[run.value("Enum", "MIRROR")],
+        OUTLIERS[run.value("Enum", "OUTLIERS")],
+        run.value("Double", "ALPHA"),
+        run.number("SCALE"),
+        ROTATIONS[run.value("Enum", "ROTATION")],
+    )
 
 
 def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> dict[str, str]:

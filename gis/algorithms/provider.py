@@ -6,6 +6,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...formats.resources import RESOURCES
 from .fit_file import FitFile
 from .fit_layers import FitLayers
+from .match import Match
 from .transform_raster import TransformRaster
 from .transform_vector import TransformVector
 
@@ -21,5 +22,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(RESOURCES / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FitLayers, FitFile, TransformVector, TransformRaster):
+        for algorithm in (FitLayers, FitFile, Match, TransformVector, TransformRaster):
             self.addAlgorithm(algorithm())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from qgis.core import (
@@ -34,22 +35,24 @@ from ..vector.vertices import plan_runs
 
 MOST_VERTICES = 5_000_000
 _MOST_NODED = 300_000  # vertices; GEOS takes seconds for these, and cannot be cancelled
-_READING = 0.1  # of the work, for each side
 
 
 def vector_finder(
     job: Job, source: Sequence[QgsMapLayer], reference: Sequence[QgsMapLayer]
 ) -> Callable[[Progress], Job]:
     drawn = Shapes.of(source, layer_crs(source[0]))
-    known = Shapes.of(reference, job.systems.target_crs)
+    return partial(find_between, job, drawn, Shapes.of(reference, job.systems.target_crs))
 
-    def find(progress: Progress) -> Job:
-        ours = drawn.landmarks(progress.part(0, 10))
-        box = surroundings(job, np.vstack(list(ours.kinds.values())), known.crs)
-        theirs = known.landmarks(progress.part(1, 10), box)
-        return with_matched(job, ours, theirs, progress.rest(2 * _READING).report)
 
-    return find
+def find_between(
+    job: Job, source: Shapes | Landmarks, reference: Shapes | Landmarks, progress: Progress
+) -> Job:
+    if isinstance(source, Shapes):
+        source = source.landmarks(progress.part(0, 10))
+    if isinstance(reference, Shapes):
+        box = surroundings(job, np.vstack(list(source.kinds.values())), reference.crs)
+        reference = reference.landmarks(progress.part(1, 10), box)
+    return with_matched(job, source, reference, progress.rest(0.2).report)
 
 
 @dataclass(frozen=True)

@@ -30,15 +30,17 @@ def with_found(
     kind: str,
     searched: np.ndarray,
     ids: Sequence[str] | None = None,
+    count: int | None = None,
 ) -> Job:
     """In place of those found earlier. `target` is in the job's fit CRS, and `searched` has all
-    places of the source that were looked at. A place that the user has paired is passed over."""
+    places of the source that were looked at. A place that the user has paired is passed over.
+    `count` is that of all pairs that were found, if these are a sample of them."""
     require_flat(job)
     own = without_found(job).points
     new = ~(_is_among(source, own.source) | _is_among(target, own.target))
     if not new.any():
         raise CoordfitError(tr("The pairs that were found are all there already."))
-    search = Search.over(kind, searched)
+    search = Search.over(kind, searched, count or len(source))
     if not len(own):
         return as_first(job, control_points(source, target, ids=ids, found=new), search)
     points = editing.with_pairs(own, source[new], target[new], found=True)

@@ -19,7 +19,7 @@ _WIDEST = 20.0  # degrees; wider "degrees" may be a drawing's units under a form
 class Landmarks:
     """In the side's own coordinates."""
 
-    listed: PointList  # its points, which may be none; it names the side and its CRS
+    listed: PointList  # its points, which may be none
     of_shapes: dict[str, np.ndarray] = field(default_factory=dict)  # (m, 2) for a kind
 
     @classmethod
@@ -31,6 +31,14 @@ class Landmarks:
             kinds["junctions"] = lines.vertices[true.junctions()]
             kinds["corners"] = lines.vertices[true.corners()]
         return cls(listed, {kind: places[distinct(places)] for kind, places in kinds.items()})
+
+    @property
+    def name(self) -> str:
+        return self.listed.name
+
+    @property
+    def crs(self) -> str | None:
+        return self.listed.crs
 
     @property
     def usable_rows(self) -> np.ndarray:

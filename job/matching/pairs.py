@@ -36,7 +36,7 @@ def with_matched(
     ours, theirs = source.kinds, reference.kinds
     flat: tuple[Kinds, Kinds]
     if guesses:
-        crss = reference.listed.crs, systems.fit_crs
+        crss = reference.crs, systems.fit_crs
         flat = ours, {kind: _reachable(convert_in_plan(xy, *crss)) for kind, xy in theirs.items()}
     else:
         flat = _true_to_shape(source), _true_to_shape(reference)
@@ -45,6 +45,8 @@ def with_matched(
 
     rows, partners = match.pairs.T
     searched, ids = ours[kinds[0]], None
+    notes = (*job.notes, *source.listed.notes, *reference.listed.notes)
+    job = replace(job, notes=tuple(dict.fromkeys(notes)))
     if kinds == ("points", "points"):
         pairing = _pairing(source, reference, rows, partners)
         if not len(without_found(job).points):
@@ -52,16 +54,16 @@ def with_matched(
         ids = pairing.ids
     elif len(rows) > MOST_FROM_SHAPES:
         rows, partners = match.pairs[_spread(searched[rows], MOST_FROM_SHAPES)].T
-    targets = convert_in_plan(theirs[kinds[1]][partners], reference.listed.crs, systems.fit_crs)
+    targets = convert_in_plan(theirs[kinds[1]][partners], reference.crs, systems.fit_crs)
     kind = kinds[1] if kinds[0] == "points" else kinds[0]
-    return with_found(job, searched[rows], targets, kind, searched, ids)
+    return with_found(job, searched[rows], targets, kind, searched, ids, len(match.pairs))
 
 
 def _true_to_shape(side: Landmarks) -> Kinds:
     """All kinds in the one projection."""
     kinds = side.kinds
     ends = np.cumsum([len(places) for places in kinds.values()])
-    flat = true_to_shape(np.vstack(list(kinds.values())), side.listed.crs)
+    flat = true_to_shape(np.vstack(list(kinds.values())), side.crs)
     return dict(zip(kinds, np.split(flat, ends[:-1])))
 
 
@@ -76,19 +78,19 @@ def _require_comparable(source: Landmarks, reference: Landmarks) -> None:
     for side in (source, reference):
         counts = [len(places) for places in side.kinds.values()]
         if max(counts) > MOST_POINTS:
-            raise too_many(side.listed.name)
+            raise too_many(side.name)
         if max(counts) < FEWEST_PAIRS:
             text = tr(
                 "No match can be found: {name} has {count} points or corners, and it takes at "
                 "least {fewest}. Choose another layer, or give the pairs yourself."
             )
-            figures = {"name": side.listed.name, "count": max(counts), "fewest": FEWEST_PAIRS}
+            figures = {"name": side.name, "count": max(counts), "fewest": FEWEST_PAIRS}
             raise NoMatchError(text.format(**figures))
     text = tr(
         "No match can be found: {source} and {reference} have too few things of one kind. Choose "
         "layers that show the same things, or give the pairs yourself."
     )
-    raise NoMatchError(text.format(source=source.listed.name, reference=reference.listed.name))
+    raise NoMatchError(text.format(source=source.name, reference=reference.name))
 
 
 def too_many(name: str) -> CoordfitError:
@@ -123,7 +125,7 @@ def _of_lists(
     points = paired_points(source, reference, pairing, None)
     targets = convert_in_plan(points.target, reference.crs, job.systems.fit_crs)
     points = replace(points, target=targets, found=np.ones(len(points), dtype=bool))
-    return as_first(job, points, Search.over("points", searched))
+    return as_first(job, points, Search.over("points", searched, len(points)))
 
 
 def _spread(places: np.ndarray, count: int) -> np.ndarray:

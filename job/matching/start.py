@@ -1,21 +1,63 @@
-"""The rough way from source to target that a job's pairs give."""
+"""What a search starts from: a job, and the rough way to the target that its pairs give."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.fitting import fit_points
 from ...core.matching.points import Transformation
+from ...core.points.editing import no_points
 from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.text import tr
-from ..crs.proj import convert_in_plan
+from ..crs.proj import are_same, convert_in_plan
+from ..crs.properties import crs_title
 from ..job import Job
+from ..systems import Systems
+from .found import require_flat
 
 _ENOUGH_FOR_AFFINE = 4
 _MARGIN = 0.6  # of the source's width
+
+
+class Side(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def crs(self) -> str | None: ...
+
+
+def blank(source: Side, reference: Side) -> Job:
+    return Job(no_points(), Systems(source.name, reference.name, source.crs, reference.crs))
+
+
+def continued(start: Job, job: Job) -> Job:
+    """The `job`, which has no points yet, with the pairs and the crop of an earlier fit."""
+    require_flat(start)
+    ours, theirs = job.systems, start.systems
+    if ours.source_crs and theirs.source_crs and not are_same(ours.source_crs, theirs.source_crs):
+        text = tr(
+            "The start's source points are in {theirs}, but {name} is in {ours}. Start from a fit "
+            "that was made for it."
+        )
+        titles = {"ours": crs_title(ours.source_crs), "theirs": crs_title(theirs.source_crs)}
+        raise CoordfitError(text.format(name=ours.source_name, **titles))
+    is_pixels = theirs.source_space == "pixel"
+    systems = replace(
+        theirs,
+        source_name=ours.source_name,
+        target_name=ours.target_name,
+        source_crs=None if is_pixels else ours.source_crs or theirs.source_crs,
+    )
+    whole = replace(job, points=start.points, systems=systems, crop=start.crop, search=start.search)
+    if ours.target_crs in (None, theirs.target_crs):
+        return whole
+    return replace(whole.with_target_crs(ours.target_crs), origin=job.origin)
 
 
 def starts(job: Job) -> list[Transformation]:
