@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -59,6 +60,15 @@ def id_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
+def loose_id(name: str) -> str:
+    """Without case and leading zeros. Zeros after a decimal mark count: 6.05 is not 6.5."""
+    return re.sub(r"(?<![\d.,])0+(?=\d)", "", normalize("NFC", name).casefold())
+
+
+def is_paired_by_order(job: Job) -> bool:
+    return _by_order() in job.reading
+
+
 def pair(source: PointList, target: PointList) -> Pairing:
     """By id if both sides have ids, by order if neither has."""
     if (source.ids is None) != (target.ids is None):
@@ -66,8 +76,14 @@ def pair(source: PointList, target: PointList) -> Pairing:
             tr("Only one side has ids. Give ids for both, or for neither to pair by order.")
         )
     (source_rows, source_rest), (target_rows, target_rest) = _usable(source), _usable(target)
+    respelled = _respelled(source, target, source_rows, target_rows)
+    target_rows = {respelled.get(key, key): row for key, row in target_rows.items()}
     ids = [key for key in source_rows if key in target_rows]
     notes, left_out = [], 0
+    if respelled:
+        pairs = [f"{ours} = {theirs}" for theirs, ours in respelled.items()]
+        text = tr("Ids that differ only in case or leading zeros were paired: {pairs}.")
+        notes.append(text.format(pairs=listing(pairs)))
     for side, rows, rest in (
         (source, source_rows, source_rest),
         (target, target_rows, target_rest),
@@ -100,9 +116,30 @@ def paired_job(source: PointList, target: PointList, joint: np.ndarray | None = 
         )
     systems = Systems(source.name, target.name, source.crs, target.crs)
     notes = (*source.notes, *target.notes, *pairing.notes)
-    return Job(
-        paired_points(source, target, pairing, joint), systems, notes, left_out=pairing.left_out
-    )
+    points = paired_points(source, target, pairing, joint)
+    reading = _by_order() if source.ids is None else tr("Paired by id.")
+    return Job(points, systems, notes, left_out=pairing.left_out, reading=(reading,))
+
+
+def _by_order() -> str:
+    return tr("Paired by order.")
+
+
+def _respelled(
+    source: PointList, target: PointList, source_rows: dict[str, int], target_rows: dict[str, int]
+) -> dict[str, str]:
+    """For a target's id without a partner, the source's id that can only mean the same point."""
+    lone = source_rows.keys() - target_rows.keys(), target_rows.keys() - source_rows.keys()
+    if not all(lone):
+        return {}
+    counts = [Counter(map(loose_id, side.ids or ())) for side in (source, target)]
+    ours = {loose_id(key): key for key in lone[0]}
+    theirs = {key: loose_id(key) for key in target_rows if key in lone[1]}
+    return {
+        key: ours[loose]
+        for key, loose in theirs.items()
+        if loose in ours and counts[0][loose] == counts[1][loose] == 1
+    }
 
 
 def _usable(points: PointList) -> tuple[dict[str, int], dict[int, str]]:

@@ -63,8 +63,7 @@ def read_lists(sheets: Sequence[Sheet], options: ReadOptions) -> Job:
         )
     job = paired_job(lists[0], lists[1])
     reading = [sheet.statement(tr("a list of points")) for sheet in assigned]
-    reading.append(tr("Paired by order.") if by_order else tr("Paired by id."))
-    return replace(job, reading=tuple(reading))
+    return replace(job, reading=(*reading, *job.reading))
 
 
 def _rows(sheet: Sheet) -> list[Row]:

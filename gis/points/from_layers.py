@@ -59,7 +59,9 @@ def job_from_lines(lines: Features, dimension: int | None) -> Job:
         return Side(replace(lines, read=read))
 
     job = job_from_layers(end(0), end(-1), dimension)
-    return replace(job, notes=tuple(dict.fromkeys(job.notes)), left_out=job.left_out // 2)
+    return replace(
+        job, notes=tuple(dict.fromkeys(job.notes)), left_out=job.left_out // 2, reading=()
+    )
 
 
 def _has_heights(side: Side) -> bool:

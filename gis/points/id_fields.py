@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import islice, product
 
-from ...job.pairing import id_text
+from ...job.pairing import id_text, loose_id
 from ..compat import plain
 from ..vector.features import Features
 
@@ -47,7 +47,7 @@ def _candidates(features: Features) -> dict[str, set[str]]:
             (fractional or _MEASURED.search(name)) and not _ID_LIKE.search(name)
         ):
             continue
-        ids = set(map(id_text, values)) - {""}
+        ids = {loose_id(id_text(value)) for value in values} - {""}
         if len(ids) > len(rows) / 2:
             candidates[name] = ids
     return candidates

@@ -139,3 +139,8 @@ def test_a_target_in_degrees_is_fitted_in_its_utm_zone_with_a_word():
     close(result.mapping.inverse()(degrees), GRID, 1e-6)
     assert "UTM zone 32N" in result.warnings[0]
     assert "made in degrees" in job.in_working_crs("EPSG:4326").solve().warnings[-1]
+
+
+def test_id_fields_are_guessed_whatever_their_case_and_leading_zeros():
+    layers = named(["007", "008", "009"]), named([9, 7, 8], "nr:integer")
+    assert guess_id_fields(*map(Features.of_layer, layers)) == ("id", "nr")
