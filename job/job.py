@@ -13,13 +13,13 @@ from ..core.errors import CoordfitError
 from ..core.fitting import fit_points
 from ..core.local.collocation import collocate
 from ..core.local.transformation import LocalTransformation
+from ..core.outliers.culprits import without_culprits
+from ..core.points.editing import with_pair
 from ..core.points.inputs import ControlPoints, Settings
 from ..core.points.precision import side_covariance
 from ..core.result import Fit
 from ..core.text import listing, tr
 from .crop import Crop
-from .crs.area import beyond_degrees
-from .crs.planes import utm_zone
 from .crs.proj import convert_in_plan
 from .crs.properties import crs_title, is_geographic, unit_symbol
 from .datum import geocentric_points
@@ -27,7 +27,9 @@ from .edits import edits_after, with_targets
 from .mapping import Mapping
 from .origin import Origin
 from .search import Search
+from .ruler import Ruler
 from .systems import Systems
+from .working_plane import proposed_plane, require_projected, with_target
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
 
@@ -51,6 +53,21 @@ class Job:
         if origin.datasets:
             origin = replace(origin, edits=edits_after(origin.edits, self.points, points))
         return replace(self, points=points, origin=origin)
+
+    def given_points(self) -> ControlPoints:
+        """With their coordinates in the two sides' own CRSs."""
+        points, systems = self.points, self.systems
+        source, target = systems.source_from_fit(points.source), systems.from_fit_crs(points.target)
+        return replace(points, source=source, target=target)
+
+    def with_pair(self, source: np.ndarray, target: np.ndarray) -> Job:
+        """One more, with its target in the target's CRS. A proposed plane follows the points."""
+        job, crs, given = self, self.systems.target_crs, self.given_points()
+        follows = is_geographic(crs) and self.origin.way == "clicks"
+        if crs and follows and proposed_plane(given, crs) == self.systems.fit_crs:
+            job = self.in_working_crs(proposed_plane(with_pair(given, source, target), crs))
+        grown = with_pair(job.points, source, target)
+        return job.with_points(with_target(grown, len(given), target, job.systems))
 
     def prepared(self, geocentric: bool = False, working_crs: str | None = None) -> Job:
         """With the points as they were read turned into the coordinates to fit in."""
@@ -92,29 +109,12 @@ class Job:
             return self
         if chosen is not None and chosen == self.systems.working_crs:
             return self
-        targets = self.systems.from_fit_crs(self.points.target)
+        given = self.given_points()
         if chosen is None and is_geographic(target_crs):
-            if beyond_degrees(targets, target_crs).any():
-                raise CoordfitError(
-                    tr(
-                        "The target's CRS, {crs}, is in degrees, but its coordinates are too large "
-                        "for that. Set the CRS that they are really in, or none.",
-                        crs=crs_title(target_crs),
-                    )
-                )
-            chosen = utm_zone(target_crs, targets)
+            chosen = proposed_plane(given, target_crs)
         systems = replace(self.systems, working_crs=None if chosen == target_crs else chosen)
-        targets = systems.to_fit_crs(targets)
-        lost = ~np.isfinite(targets).all(axis=1)
-        if lost.any():
-            raise CoordfitError(
-                tr(
-                    "The target of {points} cannot be projected to {crs}. Check the target's CRS, "
-                    "or fit in another.",
-                    points=self.points.name(lost),
-                    crs=crs_title(chosen),
-                )
-            )
+        targets = systems.to_fit_crs(given.target)
+        require_projected(given, targets, systems)
         return self._in(systems, targets)
 
     def with_target_crs(self, crs: str) -> Job:
@@ -135,12 +135,14 @@ class Job:
         return replace(self, points=points, systems=systems, origin=origin)
 
     def in_one_plane(self) -> Job:
-        """For links drawn in degrees: both of their ends in the UTM zone."""
+        """For links drawn in degrees: both of their ends in the plane of the fit."""
         own = self.systems.target_crs
         if own is None or own != self.systems.source_crs or not is_geographic(own):
             return self
         projected = self.in_working_crs()
-        crs = projected.systems.fit_crs
+        crs = projected.systems.working_crs
+        if crs is None:
+            return self
         points = replace(projected.points, source=projected.systems.to_fit_crs(self.points.source))
         note = tr(
             "The links are in degrees, so both ends were projected to {crs}.", crs=crs_title(crs)
@@ -236,6 +238,15 @@ class Result:
         return compare_models(self.fit, comparable_models(self.fit))
 
     @cached_property
+    def ruler(self) -> Ruler | None:
+        return Ruler.for_fit(self.job.points, self.job.systems)
+
+    @cached_property
+    def without_culprits(self) -> Fit | None:
+        """The fit to the other points, if a few gross errors account for most of the misfit."""
+        return without_culprits(self.fit)
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         local = self.local.warnings if self.local else ()
         return (*self.fit.warnings, *local, *_crs_warnings(self.job), *self.job.notes)
@@ -258,7 +269,12 @@ def _crs_warnings(job: Job) -> list[str]:
         )
     unequal = tr("Only an affine fit can suit: a degree east is shorter than one north.")
     if is_geographic(systems.fit_crs):
-        warnings.append(tr("The fit was made in degrees.") + " " + unequal)
+        warnings.append(
+            tr(
+                "The fit was made in degrees. That suits only a source whose meridians and "
+                "parallels form an even grid."
+            )
+        )
     elif systems.working_crs and is_geographic(systems.target_crs):
         warnings.append(
             tr(

@@ -14,6 +14,7 @@ from ..core.text import tr
 from ..job.crs.properties import crs_title
 from ..job.job import Job
 from ..job.systems import Systems
+from ..job.working_plane import with_target
 from .messages import showing_refusals
 from .widgets import Notice, NumberEdit, Text, button, column, row
 from .workspace import Workspace
@@ -106,7 +107,7 @@ class PointDialog(QDialog):
             if changed[0, :d].any():
                 edited = moved(edited, index, systems.source_to_fit(after[:1, :d])[0])
             if changed[1, :d].any():
-                edited = moved(edited, index, None, systems.to_fit_crs(after[1:, :d])[0])
+                edited = with_target(edited, index, after[1, :d], systems)
             if changed[:, d].any():
                 edited = with_sigmas(edited, index, *after[:, d])
             workspace.set_points(edited)

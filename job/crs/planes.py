@@ -55,6 +55,16 @@ def utm_zone(crs: str, targets: np.ndarray) -> str:
     return _Globe(crs, targets).utm_zone()
 
 
+def lies_near_one_zone(crs: str, targets: np.ndarray) -> bool:
+    """Whether all lie in their UTM zone or the nearer halves of its neighbours, which keep their
+    width towards the poles."""
+    globe = _Globe(crs, targets)
+    longitude, latitude = globe.degrees.T
+    apart = np.abs((longitude - (6 * globe.zone - 183) + 180) % 360 - 180)
+    on_the_ground = np.sin(np.radians(np.minimum(apart, 90))) * np.cos(np.radians(latitude))
+    return bool(((apart <= 6) | (on_the_ground <= np.radians(3))).all())
+
+
 def _projections(centre: _Centre) -> dict[str, tuple[str, str]]:
     """By PROJ's name: a title, and what centres the projection besides its meridian."""
     origin, true_scale = f"+lat_0={centre.latitude}", f"+lat_ts={centre.latitude}"
@@ -87,10 +97,13 @@ class _Globe:
             self.positions = proj.convert(self.positions, plan_crs(crs), self.crs)
         self.degrees = self._in_degrees(self.positions)
 
-    def utm_zone(self) -> str:
+    @property
+    def zone(self) -> int:
         longitude = np.angle(np.exp(1j * np.radians(self.degrees[:, 0])).sum(), deg=True)
-        zone, south = int((longitude + 180) // 6) % 60 + 1, self.degrees[:, 1].mean() < 0
-        code = f"EPSG:{(32700 if south else 32600) + zone}"
+        return int((longitude + 180) // 6) % 60 + 1
+
+    def utm_zone(self) -> str:
+        code = f"EPSG:{(32700 if self.degrees[:, 1].mean() < 0 else 32600) + self.zone}"
         if self.definition["name"] in ("WGS 84", "WGS 84 (CRS84)"):
             return code
         return self._projected(code, proj.definition(code)["conversion"]["name"])

@@ -10,7 +10,7 @@ from qgis.core import QgsMapLayer, QgsPointXY, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
 
-from ...core.points.editing import moved, with_pair
+from ...core.points.editing import moved
 from ...core.points.inputs import control_points
 from ...core.text import tr
 from ...gis.crs import crs_text, qgis_crs, reprojected
@@ -18,6 +18,7 @@ from ...gis.overlays.result_layers import point_marks
 from ...gis.points.sources import shown_as_source
 from ...job.job import Job
 from ...job.systems import Systems
+from ...job.working_plane import with_target
 from ..messages import showing_refusals
 from ..point_dialog import PointDialog
 from ..workspace import Workspace
@@ -167,12 +168,11 @@ class Picker(QObject):
             job = self._workspace.with_settings(
                 Job(control_points([source], [target]), self._systems)
             )
-            self._pending = None
-            self._workspace.set_job(job.prepared())
+            job = job.prepared()
         else:
-            points = with_pair(job.points, source, job.systems.to_fit_crs(target[None])[0])
-            self._pending = None
-            self._workspace.set_points(points)
+            job = job.with_pair(source, target)
+        self._pending = None
+        self._workspace.set_job(job)
 
     def _move_source(self, row: int, place: QgsPointXY) -> None:
         if self._workspace.job:
@@ -182,8 +182,8 @@ class Picker(QObject):
     def _move_target(self, row: int, place: QgsPointXY) -> None:
         if job := self._workspace.job:
             with showing_refusals(self._bar):
-                target = job.systems.to_fit_crs(self._in_target_crs(place)[None])[0]
-                self._workspace.set_points(moved(job.points, row, None, target))
+                target = self._in_target_crs(place)
+                self._workspace.set_points(with_target(job.points, row, target, job.systems))
 
     def _type_in(self) -> None:
         source = None if self._pending is None else _position(self._pending)
