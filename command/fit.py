@@ -23,7 +23,8 @@ from ..report.measures import Measures
 from ..report.page import report_page
 from ..report.style import Style
 from ..report.terminal import report_text
-from .console import names, warn
+from ..report.verdict import findings, notes
+from .console import names, say, warn
 
 SUMMARY = "find the transformation, and report on it"
 EXAMPLES = """\
@@ -132,4 +133,6 @@ def conclude(job: Job, given: Namespace) -> None:
         save_fit(result, given.output)
     folder = given.output.parent if given.output else Path()
     sys.stdout.write(fit_to_text(result, folder) if given.json else report_text(measures))
-    warn(result.warnings)
+    found = findings(measures) if given.json else []
+    say(str(finding) for finding in found if finding.alarming)
+    warn(notes(measures, found))

@@ -8,6 +8,10 @@ _MOST_NAMED = 8
 _translate: Callable[[str], str] = str
 
 
+class Doubt(str):
+    """A warning so grave that the fit gets no tick."""
+
+
 def set_translator(translate: Callable[[str], str]) -> None:
     global _translate
     _translate = translate

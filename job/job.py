@@ -26,8 +26,8 @@ from .datum import geocentric_points
 from .edits import edits_after, with_targets
 from .mapping import Mapping
 from .origin import Origin
-from .search import Search
 from .ruler import Ruler
+from .search import Search
 from .systems import Systems
 from .working_plane import proposed_plane, require_projected, with_target
 

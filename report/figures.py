@@ -75,11 +75,13 @@ def rotation_titles() -> dict[str, str]:
 
 def quality_figures(measures: Measures) -> list[Figure]:
     fit, style = measures.fit, measures.style
-    per_axis = np.sqrt((measures.result.residuals[fit.used] ** 2).mean(axis=0))
+    per_axis = np.sqrt((measures.residuals[fit.used] ** 2).mean(axis=0))
+    rmse, checks = measures.rmse(fit), fit.points.roles == "check"
+    mean_error = fit.mean_error and fit.mean_error * rmse / fit.rmse
     figures = [
         Figure(
             tr("RMSE"),
-            measures.length(fit.rmse),
+            measures.length(rmse),
             tr(
                 "Root mean square of the residuals' lengths at the points used. It flatters the "
                 "fit, which was made to suit these very points."
@@ -94,25 +96,25 @@ def quality_figures(measures: Measures) -> list[Figure]:
         ),
         Figure(
             tr("Leave-one-out RMSE"),
-            measures.length(fit.leave_one_out_rmse),
+            measures.length(measures.leave_one_out_rmse(fit)),
             tr(
                 "Each point predicted by a fit to all the others: what to expect at a new point "
                 "among them. Far above the RMSE, it means too few points for the model."
             ),
         ),
     ]
-    if fit.check_rmse is not None:
+    if checks.any():
         figures.append(
             Figure(
                 tr("RMSE at check points"),
-                measures.length(fit.check_rmse),
+                measures.length(measures.rms(fit.residuals, checks)),
                 tr("At the points that took no part in the fit: an independent test of it."),
             )
         )
     figures += [
         Figure(
             tr("Mean error"),
-            measures.length(fit.mean_error),
+            measures.length(mean_error),
             tr(
                 "As in the QGIS Georeferencer: the RMSE, but divided by the number of points "
                 "beyond the fewest that the model needs."
@@ -159,7 +161,7 @@ def _local_figures(measures: Measures) -> list[Figure]:
     figures = [
         Figure(
             tr("Local: leave-one-out RMSE"),
-            measures.length(local.leave_one_out_rmse),
+            measures.length(measures.typical(local.leave_one_out_rmse or 0)),
             tr(
                 "Each point predicted from all the others, with the smooth local distortion. "
                 "Figures not marked 'Local' are those of the global fit."
@@ -171,11 +173,10 @@ def _local_figures(measures: Measures) -> list[Figure]:
         (points.roles == "check", tr("Local: RMSE at check points")),
     ):
         if chosen.any():
-            squares = (local(points.source[chosen]) - points.target[chosen]) ** 2
-            rmse = measures.length(float(np.sqrt(squares.sum(axis=1).mean())))
+            rmse = measures.length(measures.rms(local(points.source) - points.target, chosen))
             figures.append(Figure(title, rmse, tr("What is left after the local distortion.")))
     if local.bend:
-        noise = measures.rough_length(np.sqrt(local.bend.noise_variance))
+        noise = measures.rough_length(measures.typical(np.sqrt(local.bend.noise_variance)))
         definition = tr("The scatter per axis of a typical point that no pattern explains.")
         figures.append(Figure(tr("Local: noise"), noise, definition))
     return figures
@@ -214,5 +215,5 @@ def precision_text(measures: Measures) -> str:
     return tr(
         "Source {source}; target {target}",
         source=side(precision.source, measures.source_unit),
-        target=side(precision.target, measures.unit),
+        target=side(precision.target, measures.target_unit),
     )

@@ -68,7 +68,9 @@ def matrix_columns(measures: Measures) -> list[Column]:
             Column(axis, axis, definition, values, lambda value: fixed(value, decimals))
             for axis, values in zip("xyz", transformation.matrix.T)
         ),
-        Column("shift", tr("Shift"), definition, transformation.translation, measures.number),
+        Column(
+            "shift", tr("Shift"), definition, transformation.translation, measures.target_number
+        ),
     ]
 
 

@@ -4,10 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..core.comparison import Comparison
 from ..core.models import model_title
+from ..core.result import Fit
 from ..core.text import tr
 from .measures import Measures
 from .style import Column
+
+_CLEARLY = 0.1  # of the tests' level
+_FAR_BETTER = 0.5  # of Sigma0
+
+
+def shortfall(comparison: Comparison, name: str) -> tuple[str, Fit | None]:
+    """The grade, "too simple", "borderline" or "", and the model to take in its place.
+
+    A good fit is borderline about as often as the tests' level says, so that takes no tick away.
+    """
+    lost = [test for test in comparison.tests_of(name) if test.significant]
+    if not lost:
+        return "", None
+    own, names = comparison.fits[name], list(comparison.fits)
+    strongest = min(lost, key=lambda test: test.p_value)
+    is_freer = names.index(comparison.recommended) > names.index(name)
+    better = comparison.fits[comparison.recommended if is_freer else strongest.freer]
+    level = _CLEARLY * own.settings.alpha / len(comparison.tests_of(name))
+    far_better = better.redundancy > 1 and (better.sigma0 or 0) < _FAR_BETTER * (own.sigma0 or 0)
+    return "too simple" if strongest.p_value < level or far_better else "borderline", better
 
 
 def recommendation(measures: Measures) -> str:
@@ -30,11 +52,9 @@ def model_columns(measures: Measures) -> list[Column]:
     """A row for each of the comparison's `names`."""
     comparison, style = measures.result.comparison, measures.style
 
-    def column(
-        key: str, title: str, definition: str, printed: Callable[[float | None], str]
-    ) -> Column:
+    def column(key: str, title: str, definition: str, printed: Callable[[Fit], str]) -> Column:
         fits = [comparison.fits.get(name) for name in comparison.names]
-        texts = ["" if fit is None else printed(getattr(fit, key)) for fit in fits]
+        texts = ["" if fit is None else printed(fit) for fit in fits]
         return Column(key, title, definition, texts)
 
     def outcome(name: str) -> str:
@@ -42,8 +62,8 @@ def model_columns(measures: Measures) -> list[Column]:
             return tr("not possible")
         if name == comparison.recommended:
             return tr("recommended")
-        beaten = any(test.significant for test in comparison.tests_of(name))
-        return tr("too simple") if beaten else tr("not needed")
+        grades = {"too simple": tr("too simple"), "borderline": tr("borderline")}
+        return grades.get(shortfall(comparison, name)[0], tr("not needed"))
 
     unit = f" ({measures.unit})"
     return [
@@ -60,7 +80,7 @@ def model_columns(measures: Measures) -> list[Column]:
             "rmse",
             tr("RMSE") + unit,
             tr("It tends to fall with every added parameter, needed or not."),
-            measures.number,
+            lambda fit: measures.number(measures.rmse(fit)),
         ),
         column(
             "leave_one_out_rmse",
@@ -69,10 +89,10 @@ def model_columns(measures: Measures) -> list[Column]:
                 "The RMSE of each point predicted by the others. It falls only if added "
                 "parameters help."
             ),
-            measures.number,
+            lambda fit: measures.number(measures.leave_one_out_rmse(fit)),
         ),
-        column("sigma0", tr("Sigma0"), "", lambda value: style.significant(value, 5, 9)),
-        column("objective", tr("Objective"), "", lambda value: style.significant(value, 6)),
+        column("sigma0", tr("Sigma0"), "", lambda fit: style.significant(fit.sigma0, 5, 9)),
+        column("objective", tr("Objective"), "", lambda fit: style.significant(fit.objective, 6)),
     ]
 
 

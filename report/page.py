@@ -16,7 +16,7 @@ from .parameters import correlation_columns, parameter_columns, parameter_rows
 from .picture import residual_map
 from .points import point_columns
 from .style import Column, Figure
-from .verdict import findings, summary
+from .verdict import findings, notes, summary
 
 _MOST_CORRELATIONS = 7  # columns that fit across A4
 
@@ -42,11 +42,12 @@ def report_page(measures: Measures, picture_url: str | None = None) -> str:
     definitions = [(figure.label, figure.definition) for figure in quality]
     definitions += [(row.label, row.definition) for row in parameters]
     definitions += [(column.title, column.definition) for column in columns]
+    found = findings(measures)
     body = [
         _tag("h1", tr("Coordfit report")),
-        *(_tag("p", str(f), "alarm" if f.alarming else "fine") for f in findings(measures)),
+        *(_tag("p", str(f), "alarm" if f.alarming else "fine") for f in found),
         _tag("p", summary(measures), "summary"),
-        *(_tag("p", warning, "warning") for warning in measures.result.warnings),
+        *(_tag("p", warning, "warning") for warning in notes(measures, found)),
         _tag("h2", tr("Inputs")),
         _figures(input_figures(measures)),
         _tag("h2", tr("Residuals")),

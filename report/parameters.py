@@ -39,10 +39,12 @@ def parameter_rows(measures: Measures, reference: np.ndarray | None = None) -> l
         if fit.is_curved and kind in ("scale", "rotation", "shear"):
             label = tr("{parameter} at the centre", parameter=label)
         if kind == "shift":
-            cells = _cells(measures, parameter, 1, f" {measures.unit}", measures.decimals)
+            cells = _cells(
+                measures, parameter, 1, f" {measures.target_unit}", measures.target_decimals
+            )
             rows.append(ParameterRow(label, *cells, "", _definitions()[kind]))
         elif kind in ("bend", "perspective"):
-            unit = f" {measures.unit}" if kind == "bend" else ""
+            unit = f" {measures.target_unit}" if kind == "bend" else ""
             cells = _cells(measures, parameter, 1, unit, 9)
             rows.append(ParameterRow(label, *cells, significance, _definitions()[kind]))
         elif kind != "scale":
@@ -174,8 +176,8 @@ def _reference_rows(measures: Measures, reference: np.ndarray) -> list[Parameter
                 measures,
                 Parameter(value, std, False, None),
                 1,
-                f" {measures.unit}",
-                measures.decimals,
+                f" {measures.target_unit}",
+                measures.target_decimals,
             ),
             "",
             definition,

@@ -61,12 +61,12 @@ def residual_map(measures: Measures) -> str:
         ):
             parts.append(_text(x + 6, y - 6, str(fit.points.ids[index])[:24]))
 
-    reference, base = round_down(80 / zoom / exaggeration), _HEIGHT - 10
-    tip = 10 + reference * exaggeration * zoom
+    pixels_per_length = exaggeration * zoom / measures.typical(1)
+    reference, base = round_down(80 / pixels_per_length), _HEIGHT - 10
+    tip = 10 + reference * pixels_per_length
     legend = tr(
-        "{length} {unit}; arrows × {factor}",
-        length=measures.style.significant(reference, 1),
-        unit=measures.unit,
+        "{length}; arrows × {factor}",
+        length=measures.round_length(reference),
         factor=f"{exaggeration:.0f}",
     )
     parts += [

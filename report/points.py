@@ -54,10 +54,9 @@ def point_columns(measures: Measures) -> list[Column]:
     def per_axis(
         key: str, title: str, definition: str, values: np.ndarray, expert: bool = True
     ) -> list[Column]:
-        axes = measures.target_axes if key == "target" else measures.axes
         return [
             lengths(f"{key}_{name}", title + axis, definition, column, expert)
-            for name, axis, column in zip("xyz", axes, values.T)
+            for name, axis, column in zip("xyz", measures.axes, values.T)
         ]
 
     def per_source_axis(key: str, title: str, definition: str, values: np.ndarray) -> list[Column]:
@@ -81,14 +80,14 @@ def point_columns(measures: Measures) -> list[Column]:
             "residual",
             "Δ",
             tr("The residual: the transformed source point minus the target point."),
-            measures.result.residuals,
+            measures.residuals,
             False,
         ),
         lengths(
             "length",
             tr("Length"),
             tr("The residual's length."),
-            np.linalg.norm(fit.residuals, axis=1),
+            measures.lengths,
             False,
         ),
         status,
@@ -123,21 +122,31 @@ def point_columns(measures: Measures) -> list[Column]:
                 "How far the point is from where the others put it. The error may be on either "
                 "side."
             ),
-            np.linalg.norm(tests.blunder, axis=1),
+            np.linalg.norm(measures.on_ground(tests.blunder), axis=1),
         ),
         lengths(
             "detectable",
             tr("Detectable"),
             tr("The smallest blunder that the test would find four times out of five."),
-            tests.detectable,
+            tests.detectable * (measures.ruler.factors if measures.ruler else 1),
         ),
         *per_source_axis("source", "", tr("The source coordinate."), fit.points.source),
-        *per_axis("target", "", tr("The target coordinate."), fit.points.target),
+        *(
+            Column(
+                f"target_{name}",
+                f"{axis} ({measures.target_unit})",
+                tr("The target coordinate."),
+                column,
+                measures.target_number,
+                expert=True,
+            )
+            for name, axis, column in zip("xyz", measures.target_axes, fit.points.target.T)
+        ),
         *per_source_axis("source_correction", "v", correction, fit.source_corrections),
         *per_axis(
             "target_correction",
             "v",
             correction,
-            measures.result.along_local_axes(fit.target_corrections),
+            measures.on_ground(measures.result.along_local_axes(fit.target_corrections)),
         ),
     ]

@@ -28,10 +28,10 @@ def report_text(measures: Measures) -> str:
     ]
     rows, which = np.arange(count), tr("Points")
     if count > _MOST_POINTS:
-        rows = np.argsort(-np.linalg.norm(measures.fit.residuals, axis=1))[: _MOST_POINTS // 2]
+        rows = np.argsort(-measures.lengths)[: _MOST_POINTS // 2]
         which = tr("The {shown} largest of {count} residuals", shown=len(rows), count=count)
     sections = [
-        [*(fill(str(finding), _WIDTH) for finding in findings(measures)), summary(measures)],
+        [*map(str, findings(measures)), summary(measures)],
         _figures(input_figures(measures)),
         _figures(quality_figures(measures)),
         [*_table(parameter_columns(parameters)), fill(parameters[-1].definition, _WIDTH)],

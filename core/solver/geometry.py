@@ -11,7 +11,7 @@ from ..curved.forms import Form, Projective
 from ..errors import CoordfitError
 from ..models import Model
 from ..points.inputs import ControlPoints
-from ..text import name_points, tr
+from ..text import Doubt, name_points, tr
 from .iteration import Tangent
 from .observations import Frame, Observations
 
@@ -85,7 +85,7 @@ def check_layout(
             )
     if model.form:
         warnings += _check_bends(points.name(used), observations, model, model.form)
-    return warnings[:1]
+    return [Doubt(warning) for warning in warnings[:1]]
 
 
 def _check_bends(named: str, observations: Observations, model: Model, form: Form) -> list[str]:

@@ -25,7 +25,7 @@ from ...report.figures import local_titles, mirror_titles, outlier_titles, rotat
 from ...report.measures import Measures
 from ...report.models import recommendation
 from ...report.style import Style
-from ...report.verdict import findings, summary
+from ...report.verdict import findings, notes, summary
 from ..compat import LINE_SOURCE
 from ..crs import crs_text
 from ..overlays.residuals import residual_arrows
@@ -127,14 +127,12 @@ class FitAlgorithm(Algorithm):
         job = replace(job, settings=settings, local=LOCAL_CHOICES[run.value("Enum", "LOCAL")])
         result = job.prepared(run.value("Boolean", "GEOCENTRIC"), working_crs).solve().examined()
         measures = Measures(result, Style())
-        for line in (
-            *job.reading,
-            *map(str, findings(measures)),
-            summary(measures),
-            recommendation(measures),
-        ):
+        found = findings(measures)
+        for finding in found:
+            (run.feedback.pushWarning if finding.alarming else run.feedback.pushInfo)(str(finding))
+        for line in (summary(measures), recommendation(measures), *job.reading):
             run.feedback.pushInfo(line)
-        for warning in result.warnings:
+        for warning in notes(measures, found):
             run.feedback.pushWarning(warning)
         return {
             "RMSE": result.fit.rmse,

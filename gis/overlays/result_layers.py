@@ -87,9 +87,10 @@ def _arrows(measures: Measures, exaggeration: float) -> FeatureList:
     job = measures.result.job
     arrows, size = residual_arrows(measures.result, exaggeration), extent(job)
     if size:
-        length = round_down(0.2 * size / exaggeration)
+        length = round_down(measures.typical(0.2 * size / exaggeration))
+        drawn = length / measures.typical(1) * exaggeration
         start = in_plan(job).min(axis=0) - (0, 0.06 * size)
-        offsets = np.array([[start, start + np.array([length * exaggeration, 0])]])
+        offsets = np.array([[start, start + np.array([drawn, 0])]])
         ends = job.systems.moved_on_map(job.points.target.mean(axis=0)[None], offsets)
         reference = QgsFeature(arrows.fields)
         reference["id"], reference["status"] = measures.round_length(length), "reference"
@@ -133,7 +134,7 @@ def _precision(surface: Surface, measures: Measures) -> Iterator[Overlay]:
     yield Overlay("next", tr("Best next point"), weakest, symbols.dress_next_point, False)
     yield Overlay(
         "precision",
-        tr("Precision: standard error ({unit})", unit=measures.unit),
+        tr("Precision: standard error ({unit})", unit=measures.target_unit),
         partial(_cells, surface, lambda: surface.standard_errors),
         partial(symbols.dress_cells, style=measures.style, signed=False),
         False,

@@ -5,23 +5,44 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from ...core.models import model_title
-from ...core.text import tr
+from ...core.text import Doubt, tr
 from ..measures import Measures
-from . import curves, model, points
+from . import curves, model, pairing, points, scale, systems
 from .finding import TICK, Finding
 
 Check = Callable[[Measures], Iterable[Finding]]
 
+
+def _warnings(measures: Measures) -> list[Finding]:
+    return [Finding(str(text)) for text in measures.result.warnings if isinstance(text, Doubt)]
+
+
 # Each list has the gravest first.
-_OF_THE_INPUT: tuple[Check, ...] = ()
+_OF_THE_INPUT: tuple[Check, ...] = (systems.target_area, systems.outgrown_zone)
 # Once one of these `explains_misfit`, the later ones are not asked.
 _OF_THE_MISFIT: tuple[Check, ...] = (
+    points.gross_errors,
+    pairing.belonging,
+    pairing.missing_mirror,
+    scale.untrue_plane,
+    scale.held_scale,
+    scale.held_rotation,
+    pairing.unasked_mirror,
+    scale.betrayed_unit,
+    model.too_simple,
+    model.pattern,
     points.suspects,
     model.stated_precision,
     points.failed_checks,
-    model.pattern,
+    points.unchecked,
 )
-_OF_THE_RELIABILITY: tuple[Check, ...] = (curves.near_limit, points.unchecked)
+_OF_THE_RELIABILITY: tuple[Check, ...] = (
+    _warnings,
+    curves.near_limit,
+    systems.source_area,
+    systems.ground_distances,
+    pairing.by_order,
+)
 
 
 def findings(measures: Measures) -> list[Finding]:
@@ -35,8 +56,21 @@ def findings(measures: Measures) -> list[Finding]:
     return (doubts or [_tick(measures)]) + [finding for finding in found if not finding.alarming]
 
 
+def notes(measures: Measures, found: Iterable[Finding]) -> list[str]:
+    """The result's warnings, but for those that the findings say already."""
+    said = tuple(finding.text for finding in found)
+    return [warning for warning in measures.result.warnings if not warning.startswith(said)]
+
+
 def _tick(measures: Measures) -> Finding:
-    if measures.fit.global_test:
+    test = measures.fit.global_test
+    if test and not test.passed:
+        text = tr(
+            "No point stands out. The global test fails narrowly on the safe side: the points "
+            "agree better than their stated precision suggests."
+        )
+        return Finding(text, TICK)
+    if test:
         text = tr("No point stands out, and the fit is as good as the stated precision.")
         return Finding(text, TICK)
     return Finding(tr("No point stands out from the others."), TICK)
@@ -50,13 +84,15 @@ def summary(measures: Measures) -> str:
         dimension=" 3D" if fit.points.dimension == 3 else "",
         used=fit.used.sum(),
         count=len(fit.points),
-        rmse=measures.length(fit.rmse),
+        rmse=measures.length(measures.rmse(fit)),
     )
+    if measures.ruler:
+        line += " " + tr("on the ground")
     if fit.settings.scale is not None:
         line += " · " + tr("scale held")
     if fit.settings.model_in(fit.points.dimension).rotation != "free":
         line += " · " + tr("rotation held")
     if local and local.fields:
-        rmse = measures.length(local.leave_one_out_rmse)
+        rmse = measures.length(measures.typical(local.leave_one_out_rmse or 0))
         line += " · " + tr("with local distortion, leave-one-out {rmse}", rmse=rmse)
     return line

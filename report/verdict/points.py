@@ -3,20 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ...core.points.editing import with_role
-from ...core.text import tr
+from ...core.points.editing import moved, with_role
+from ...core.quality.likeness import radius
+from ...core.result import Fit
+from ...core.text import listing, name_points, tr
+from ...job.job import Job
 from ..measures import Measures
 from .finding import Finding, Remedy
+from .pairing import belongs
+
+_MENDED = 4.0  # times the others' RMSE: so near, a point is where it should be
+_AS_GOOD = 2.0  # times the others' RMSE
 
 
 def leaving_out(rows: Sequence[int]) -> Remedy:
-    return Remedy(
-        tr("Leave out"), lambda job: replace(job, points=with_role(job.points, rows, "off"))
-    )
+    return Remedy(tr("Leave out"), lambda job: job.with_points(with_role(job.points, rows, "off")))
+
+
+def gross_errors(measures: Measures) -> Iterator[Finding]:
+    """Their distances are those from a fit to the other points."""
+    fit, rest = measures.fit, measures.result.without_culprits
+    if rest is None or not belongs(rest) or _a_freer_model_suits_all(measures, rest):
+        return
+    misses = np.linalg.norm(measures.on_ground(rest.residuals), axis=1)
+    rows = sorted(np.flatnonzero(fit.used & ~rest.used).tolist(), key=lambda row: -misses[row])
+    if len(rows) == 1:
+        text = _how_far_off(measures, rows[0], misses[rows[0]])
+    else:
+        ends = dict.fromkeys(measures.rough_length(misses[row]) for row in (rows[-1], rows[0]))
+        text = tr(
+            "Points {ids} are {distance} off.",
+            ids=listing([fit.points.ids[row] for row in rows]),
+            distance=tr(" to ").join(ends),
+        )
+    advice, remedy = _slip(measures, rest, rows) or (_check_or_leave(len(rows)), leaving_out(rows))
+    yield Finding(text, point=rows[0], remedy=remedy, explains_misfit=True, advice=advice)
 
 
 def suspects(measures: Measures) -> Iterator[Finding]:
@@ -25,37 +49,95 @@ def suspects(measures: Measures) -> Iterator[Finding]:
     if not len(rows):
         return
     worst = int(rows[0])
-    text = tr(
-        "Point {id} is {distance} off.",
-        id=fit.points.ids[worst],
-        distance=measures.rough_length(float(np.linalg.norm(tests.blunder[worst]))),
-    )
+    text = _how_far_off(measures, worst, np.linalg.norm(measures.on_ground(tests.blunder)[worst]))
     if len(rows) > 1:
         text += " " + tr("{count} points are suspect in all.", count=len(rows))
-    yield Finding(text, point=worst, remedy=leaving_out([worst]))
+    yield Finding(text, point=worst, remedy=leaving_out([worst]), advice=_check_or_leave(1))
 
 
 def failed_checks(measures: Measures) -> Iterator[Finding]:
     points = measures.fit.points
     failed = measures.fit.point_tests.suspect & (points.roles == "check")
     if failed.any():
+        worst = int(np.argmax(measures.lengths * failed))
         text = tr(
-            "The fit misses check {points} by more than chance explains.",
+            "The fit misses check {points} by more than chance explains: by up to {distance}.",
             points=points.name(failed),
+            distance=measures.rough_length(measures.lengths[worst]),
         )
-        yield Finding(text, point=int(failed.argmax()))
+        advice = tr("Check the coordinates. If they are right, add a control point nearby.")
+        yield Finding(text, point=worst, advice=advice)
 
 
 def unchecked(measures: Measures) -> Iterator[Finding]:
     fit, tests = measures.fit, measures.fit.point_tests
     uncontrolled = tests.uncontrolled & ~fit.held
     if np.isnan(tests.p_value[fit.used]).all():
-        yield Finding(
-            tr("Too few points to test: an error in any of them would go unseen. Add more.")
-        )
+        text = tr("Too few points to test: an error in any of them would go unseen.")
+        yield Finding(text, advice=tr("Add more."))
     elif uncontrolled.any():
         text = tr(
-            "Nothing checks {points}: an error there could go unseen. Add a point nearby.",
+            "Nothing checks {points}: an error there could go unseen.",
             points=fit.points.name(uncontrolled),
         )
-        yield Finding(text, point=int(uncontrolled.argmax()))
+        yield Finding(text, point=int(uncontrolled.argmax()), advice=tr("Add a point nearby."))
+
+
+def _how_far_off(measures: Measures, row: int, distance: float | np.floating) -> str:
+    return tr(
+        "Point {id} is {distance} off.",
+        id=measures.fit.points.ids[row],
+        distance=measures.rough_length(float(distance)),
+    )
+
+
+def _check_or_leave(count: int) -> str:
+    if count == 1:
+        return tr("It may be misplaced or mistyped. Check it on both sides, or leave it out.")
+    return tr("They may be misplaced or mistyped. Check them on both sides, or leave them out.")
+
+
+def _a_freer_model_suits_all(measures: Measures, rest: Fit) -> bool:
+    """A bend or a shear can be predicted from the other points; a gross error cannot."""
+    result = measures.result
+    rivals = [fit.leave_one_out_rmse for fit in result.comparison.fits.values()]
+    rivals += [result.distortion.leave_one_out_rmse] if result.distortion else []
+    return any(rmse is not None and rmse < _AS_GOOD * rest.rmse for rmse in rivals)
+
+
+def _slip(measures: Measures, rest: Fit, rows: list[int]) -> tuple[str, Remedy] | None:
+    """The slip of the pen that would explain the errors, and its mending."""
+    job = measures.result.job
+    for advice, label, mended in _slips(job, rows):
+        with np.errstate(invalid="ignore"):
+            misses = rest.transformation(mended[0]) - mended[1]
+        if (
+            np.linalg.norm(misses, axis=1) <= _MENDED * rest.rmse + 1e-9 * radius(job.points.target)
+        ).all():
+            return advice, _moving(label, rows, *mended)
+    return None
+
+
+def _slips(job: Job, rows: list[int]) -> Iterator[tuple[str, str, tuple[np.ndarray, np.ndarray]]]:
+    """Each with the sources and targets that the points would have without it."""
+    source, target, systems = job.points.source[rows], job.points.target[rows], job.systems
+    if len(rows) == 2:
+        advice = tr("Each fits the other's target, so they are mixed up. Exchange their targets.")
+        yield advice, tr("Exchange"), (source, target[::-1])
+    if systems.geocentric:
+        return
+    swap, points = [1, 0, 2][: source.shape[1]], name_points(job.points.ids, rows)
+    advice = tr("The {side}'s x and y are swapped at {points}. Swap them back.")
+    swapped = systems.to_fit_crs(systems.from_fit_crs(target)[:, swap])
+    yield advice.format(side=tr("target"), points=points), tr("Swap"), (source, swapped)
+    yield advice.format(side=tr("source"), points=points), tr("Swap"), (source[:, swap], target)
+
+
+def _moving(label: str, rows: list[int], sources: np.ndarray, targets: np.ndarray) -> Remedy:
+    def mended(job: Job) -> Job:
+        points = job.points
+        for row, source, target in zip(rows, sources, targets):
+            points = moved(points, row, source, target)
+        return job.with_points(points)
+
+    return Remedy(label, mended)

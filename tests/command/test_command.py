@@ -43,7 +43,8 @@ def test_the_report_the_saved_fit_and_the_library_agree(coordfit, tmp_path):
         0.2,
     )
     report = coordfit(*options, "-o", "fit.json", "--report", "report.html")
-    assert (report.stdout.splitlines()[0], report.stderr) == ("⚠ Point 5 is 1.00 units off.", "")
+    assert report.stdout.startswith("⚠ Point 5 is 1.00 units off.")
+    assert report.stderr == ""
     assert max(map(len, report.stdout.splitlines())) <= 100
     assert coordfit(*options, "--json").stdout == (tmp_path / "fit.json").read_text("utf-8")
     expected = fit(GRID, target, "affine", source_sigma=0.1, target_sigma=0.2)

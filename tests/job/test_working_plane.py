@@ -39,7 +39,7 @@ def test_targets_in_or_near_a_zone_stay_in_it(middle, reach, zone):
 
 
 def test_one_stray_target_does_not_change_the_plane():
-    degrees = (9, 50) + SHEET
+    degrees = np.add(SHEET, (9, 50))
     degrees[0] = degrees[0, ::-1]
     assert job_of(SHEET, degrees).systems.working_crs == "EPSG:32632"
 
@@ -59,7 +59,7 @@ def test_the_plane_follows_points_that_are_added_one_by_one():
 
 
 def test_latitude_typed_before_longitude_is_named():
-    sydney = (151, -34) + SHEET
+    sydney = np.add(SHEET, (151, -34))
     with pytest.raises(CoordfitError, match=r"point 9 .* swapped"):
         job_of(SHEET, sydney).with_pair(np.zeros(2), np.array([-34.0, 151]))
     with pytest.raises(CoordfitError, match="swapped"):

@@ -3,7 +3,7 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QPlainTextEdit
 
 from ...report.figures import input_figures
-from ...report.verdict import findings
+from ...report.verdict import findings, notes
 from ..widgets import column
 from ..workspace import Workspace
 from .tab import Tab
@@ -26,5 +26,6 @@ class NotesTab(Tab):
             inputs = "\n".join(
                 f"{figure.label}: {figure.text}" for figure in input_figures(measures)
             )
-            paragraphs = [*map(str, findings(measures)), *measures.result.warnings, inputs]
+            found = findings(measures)
+            paragraphs = [*map(str, found), *notes(measures, found), inputs]
         self._text.setPlainText("\n\n".join(paragraphs))

@@ -124,7 +124,7 @@ class Scatter(Plot):
 
     def _layout(self, measures: Measures) -> tuple[np.ndarray, float, float]:
         """The points' places, pixels per unit, and the plot's radius."""
-        residuals = measures.result.residuals[:, :2]
+        residuals = measures.residuals[:, :2]
         radius = max(min(self.width(), self.height()) / 2 - self.fontMetrics().height() - 4, 10)
         lengths = np.hypot(*residuals.T)
         reach = max(1.05 * lengths[measures.fit.used].max(), 10.0**-measures.decimals)
@@ -177,7 +177,7 @@ class Histogram(Plot):
 
     def _bins(self, measures: Measures) -> tuple[np.ndarray, float, int]:
         """Each point's bin, -1 if it is not used; their width; and how many there are."""
-        used, lengths = measures.fit.used, np.linalg.norm(measures.fit.residuals, axis=1)
+        used, lengths = measures.fit.used, measures.lengths
         longest = max(lengths[used].max(), 10.0**-measures.decimals)
         width = round_down(longest / np.clip(np.sqrt(used.sum()), 6, 25))
         return np.where(used, lengths // width, -1).astype(int), width, int(longest // width) + 1

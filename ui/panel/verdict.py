@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...report.verdict import findings, summary
+from ...report.verdict import findings, notes, summary
 from ...report.verdict.finding import Finding
 from ..widgets import Text, button, column, row
 from ..workspace import Workspace
@@ -27,11 +27,14 @@ class Verdict(QWidget):
         self._workspace = workspace
         self._first = _Line(workspace, "verdict", bold=True)
         self._further = [_Line(workspace, "second_doubt"), _Line(workspace, "third_doubt")]
-        self._summary, self._notes = Text(), QLabel()
+        self._advice, self._summary, self._notes = Text(), Text(), QLabel()
+        self._advice.setObjectName("advice")
         self._summary.setObjectName("summary")
         self._notes.setWordWrap(True)
         self._notes.linkActivated.connect(self.notes_requested)
-        self.setLayout(column(self._first, self._summary, *self._further, self._notes))
+        self.setLayout(
+            column(self._first, self._advice, self._summary, *self._further, self._notes)
+        )
         self.layout().setContentsMargins(2, 0, 2, 0)
         workspace.changed.connect(self._redraw)
         self._redraw()
@@ -43,14 +46,16 @@ class Verdict(QWidget):
         first, *others = findings(measures) if measures else [self._why_no_fit()]
         self._first.show_finding(first)
         self._first.setEnabled(first.alarming or not busy)
+        self._advice.setText(first.advice)
+        self._advice.setVisible(bool(first.advice))
         mendable = [finding for finding in others if finding.remedy][: len(self._further)]
         for line, finding in zip_longest(self._further, mendable):
             line.show_finding(finding)
         self._summary.setText(summary(measures) if measures else "")
         if measures and not measures.result.is_complete:
             self._summary.setText(tr("Estimating the local distortion…"))
-        notes = [str(finding) for finding in others if finding not in mendable]
-        self._show_notes([*notes, *measures.result.warnings] if measures else [])
+        rest = [str(finding) for finding in others if finding not in mendable]
+        self._show_notes([*rest, *notes(measures, [first, *others])] if measures else [])
 
     def _why_no_fit(self) -> Finding:
         refusal = self._workspace.refusal
@@ -58,11 +63,11 @@ class Verdict(QWidget):
             return Finding(refusal)
         return Finding(tr("No fit yet. Choose points in the dialog."), mark="")
 
-    def _show_notes(self, notes: list[str]) -> None:
-        self._notes.setVisible(bool(notes))
-        if notes:
-            link = tr("{count} notes", count=len(notes)) if len(notes) > 1 else tr("Notes")
-            first_note = escape(shorten(notes[0], _LONGEST_NOTE, placeholder=" …"))
+    def _show_notes(self, texts: list[str]) -> None:
+        self._notes.setVisible(bool(texts))
+        if texts:
+            link = tr("{count} notes", count=len(texts)) if len(texts) > 1 else tr("Notes")
+            first_note = escape(shorten(texts[0], _LONGEST_NOTE, placeholder=" …"))
             self._notes.setText(f'{first_note} <a href="notes">{link}</a>')
 
 
@@ -83,7 +88,8 @@ class _Line(QWidget):
     def show_finding(self, finding: Finding | None) -> None:
         self.setVisible(finding is not None)
         self._finding = finding = finding or Finding("", mark="")
-        self._text.setText(str(finding).strip())
+        self._text.setText(finding.headline)
+        self._text.setToolTip(escape(finding.advice))
         self._zoom.setVisible(finding.point is not None)
         self._mend.setVisible(finding.remedy is not None)
         self._mend.setText(finding.remedy.label if finding.remedy else "")
