@@ -26,6 +26,20 @@ def doubt_of_direction(source: Side, target: Side) -> str:
     )
 
 
+def doubt_of_pairs(source: Side) -> str:
+    """Without names, a list of id, x, y and height is as wide as a table of pairs."""
+    sample, (x, y) = source.sheet.sample, source.columns[:2]
+    is_numbered = sample.counts(x) or (sample.looks_like_ids(x) and not sample.is_whole(y))
+    if source.position or "id" in source.meanings or len(sample.values) < 3 or not is_numbered:
+        return ""
+    return tr(
+        "{name}: {column} was taken as the source's x, but it looks like the points' numbers. If "
+        "this lists one side only, give the other side's file too.",
+        name=source.sheet.table.name,
+        column=source.sheet.title(x),
+    )
+
+
 def doubts_of_heights(*sides: Side) -> list[str]:
     """Heights under a name that is not known would make a fit in space one in plan."""
     flat = [side for side in sides if len(side.columns) == 2]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..text.angles import evident_value
 from ..text.cells import Row, count_numbers, is_number
-from .vocabulary import SUMMARIES, letters
+from .vocabulary import COUNTED, SUMMARIES, letters
 
 _LONGEST = 10  # rows
 _MOST_SUMMED = 2000
@@ -40,7 +40,8 @@ def _is_remark(row: Row, point: Row) -> bool:
     """Words, where a faulty point would have an id and then cells like those of the others."""
     filled = [cell for cell in row.cells if cell]
     words = " ".join(filled).split()
-    is_prose = len(words) > 1 and not any(map(is_number, words[:2]))
+    is_a_count = len(words) == 2 and letters(words[1]) in COUNTED
+    is_prose = is_a_count or (len(words) > 1 and not any(map(is_number, words[:2])))
     is_rule = not letters("".join(filled))
     ends = letters(filled[0]) in ("end", "eof", "ende", "fin") if filled else False
     is_other = len(row.cells) != len(point.cells) or len(row.cells) > len(filled)

@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import permutations, product
 
 from ...core.text import tr
+from ..text.advice import advice_on_cells
 from .axes import with_axes_weighed
-from .doubts import doubt_of_degrees, doubt_of_direction, doubts_of_heights
+from .doubts import doubt_of_degrees, doubt_of_direction, doubt_of_pairs, doubts_of_heights
 from .header import Position, stated_order, suggested_order
 from .layouts import credit_of_ids, interleaved_layouts, list_layouts, pair_layouts
 from .misfit import fitting
@@ -32,7 +33,8 @@ def reading_of(given: Input, options: ReadOptions) -> Reading:
         reading = _of_lists(given, assigned, options.dimension)
     else:
         reading = _of_named_pairs(given) if given.sheets[0].header else _of_bare_pairs(given)
-        reading = reading.doubted(doubt_of_direction(*given.sides(reading)))
+        source, target = given.sides(reading)
+        reading = reading.doubted(doubt_of_pairs(source) or doubt_of_direction(source, target))
     reading = reading.doubted(*map(doubt_of_degrees, given.sides(reading)))
     if not options.dimension:
         reading = reading.doubted(*doubts_of_heights(*given.sides(reading)))
@@ -46,7 +48,8 @@ def _of_named_pairs(given: Input) -> Reading:
             "As far as its names are understood, {name} has one position per point. Give the other "
             "side's file too, or assign the columns, as --columns {example}"
         )
-        raise UnsettledError(text.format(name=sheet.table.name, example=_EXAMPLE), None)
+        text = text.format(name=sheet.table.name, example=_EXAMPLE)
+        raise UnsettledError(advice_on_cells(sheet.table.name, sheet.head) or text, None)
     first = tr("the names do not tell source from target: the source was taken to come first.")
     ends: dict[Reading, tuple[Position, Position]] = {}
     for source, target in permutations(positions, 2):

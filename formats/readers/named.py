@@ -35,6 +35,8 @@ def named_reading(
     terse = [name.column for name in taken.values() if name.is_terse_sigma]
     if (np.nan_to_num(sheet.sample.values[:, terse]) < 0).any():
         taken = {meaning: name for meaning, name in taken.items() if name.column not in terse}
+    lone = _sigmas_of_some_axes(taken, list(positions))
+    taken = {meaning: name for meaning, name in taken.items() if name not in lone}
     meanings = [SKIP] * len(sheet.understood)
     for meaning, name in taken.items():
         meanings[name.column] = meaning
@@ -45,7 +47,19 @@ def named_reading(
         if column is not None and meanings[column] == SKIP:
             meanings[column] = "id"
             break
-    return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken))
+    text = tr("{name}: {columns} was not used, as the other axes have no standard deviation.")
+    unused = text.format(name=sheet.table.name, columns=listing([n.spelling for n in lone]))
+    return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken), unused * bool(lone))
+
+
+def _sigmas_of_some_axes(taken: Mapping[str, Name], prefixes: list[str]) -> list[Name]:
+    """As a height's accuracy, where the position has none."""
+    lone = []
+    for prefix in prefixes:
+        named = {a: taken[key] for a in "xyz" if (key := f"{prefix}sigma_{a}") in taken}
+        if not {"x", "y"} <= named.keys() and f"{prefix}sigma" not in taken:
+            lone += named.values()
+    return lone
 
 
 def rivals_of(name: Name, sheet: Sheet) -> list[str]:

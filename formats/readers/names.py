@@ -34,8 +34,10 @@ class Name:
 
     @cached_property
     def _axis_kind(self) -> str:
-        """In "X (north)" and in "N latitude", the second word counts."""
+        """In "X (north)" and "N latitude", the second word counts. "σ X/Y" is of no one axis."""
         axes = [kind for kind in self.kinds if kind.endswith(("_x", "_y")) or kind == "height"]
+        if self.part == "sigma" and {"x", "y"} <= {kind[-1] for kind in axes}:
+            return ""
         return min(axes, key=lambda kind: ("plain" in kind, "degrees" not in kind), default="")
 
     @property
@@ -107,7 +109,7 @@ def _with_terse_names(names: list[Words]) -> list[Words]:
         if short := re.fullmatch(r"([st])([xyz])|([xyz])([st])|s([neuh])", whole):
             side = "target" if "t" in whole else "source" if is_sided else "sigma"
             words = side, short[2] or short[3] or short[5]
-        if whole == "alt" and ("neu",) not in names:
+        if whole in ("alt", "altm", "altft") and ("neu",) not in names:
             return ("altitude",)
         return tuple("up" if word == "u" and not has_v else word for word in words)
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...core.errors import CoordfitError
 from ...core.points.inputs import ROLES
 from ...core.text import listing, tr
+from ..text.advice import advice_on_cells
 from ..text.cells import WHITESPACE, Row, is_number
 from ..text.numerals import readings
 from ..text.spacing import Spacing, has_ids_of_two_words, with_id_joined
@@ -197,7 +198,7 @@ def _in_columns(rows: Iterable[Row], first: list[Row], header: Header | None) ->
 def _require_table(table: Table, rows: Sequence[Row]) -> None:
     if not rows:
         text = tr("{name} holds no points: no line has two numbers or more.", name=table.name)
-        raise CoordfitError(text)
+        raise CoordfitError(advice_on_cells(table.name, table.above) or text)
     for row in (*table.above, *rows):
         if len(row.cells) > MOST_COLUMNS:
             problem = tr("{count:,} values on one line. Give each point a line of its own.")

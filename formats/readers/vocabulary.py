@@ -21,8 +21,8 @@ def _kinds(**words: str) -> dict[str, str]:
 
 KINDS = _kinds(
     # Axes. A plain x is the easting by our convention only; the others say what they are.
-    plain_x="x u х",
-    plain_y="y v у",
+    plain_x="x u х χ",
+    plain_y="y v у υ",
     pixel_x="col column spalte colonne columna colonna kolom",
     pixel_y="row line zeile ligne fila riga rij",
     grid_x="e east easting eastings est este leste ost oost öst øst östlig rechts rechtswert rw "
@@ -34,15 +34,15 @@ KINDS = _kinds(
     degrees_y="lat latitude latitud latitudine breitengrad breedtegraad широта enlem 纬度 緯度 φ",
     height="z h height ht elev ele elevation elevación elevação altitude altitud altitudine altura "
     "up höhe hoehe hoogte höjd høyde højde hauteur cota cote kote quota level rl korkeus "
-    "wysokość výška высота отметка 高程 標高 hgt kot yükseklik magasság korko",
+    "wysokość výška высота отметка 高程 標高 hgt ζ kot yükseklik magasság korko",
     # Sides. Some words say which it is, and others only suggest it.
     source="source src from old orig original alt quelle von ancien origen origine origem bron oud "
-    "van fuente before vorher avant antes ist",
+    "van fuente before vorher avant antes ist start input",
     target="target tgt trg dst dest destination to new neu ziel nach cible nouveau destino "
-    "destinazione doel nieuw naar after nachher après después soll",
+    "destinazione doel nieuw naar after nachher après después soll end output",
     image="pixel pixels px image img scan bild",
-    local="local lokal locale lokaal cad plan drawing plano",
-    world="global world ref reference geo ground",
+    local="local lokal locale lokaal cad plan drawing plano digitized digitised",
+    world="global world ref reference geo ground known",
     map="map karte carte mapa kaart",
     sigma="sigma sig sd std stdev stddev σ precision accuracy acc",
     weight="weight weights gewicht poids peso waga вес",
@@ -54,7 +54,7 @@ KINDS = _kinds(
     derived="residual res correction delta diff error err d rms offset antenna pole prism rod "
     "instrument",
     filler="coord coords coordinate coordenada coordonnée koordinate dev m cm mm ft deg degrees dd "
-    "dms decimal metres meters metre meter",
+    "dms decimal metres meters metre meter system",
 )
 # These name the axes only side by side: alone, a Länge is a length, and an H a height.
 NEIGHBOURS: dict[tuple[str, ...], tuple[str, str]] = {
@@ -87,3 +87,4 @@ SUMMARIES = _kinds(
     # These also name places and people.
     possible="min max media som medel centroid schwerpunkt",
 )
+COUNTED = folded("points rows records punkte puntos punti pontos punten точек").split()

@@ -26,12 +26,23 @@ _SPELLINGS = [
         rf"{_PART}-{_PART}-{_PART}",
     )
 ]
-# Without a hemisphere, these would be a number or two.
-_BESIDE_A_LETTER = re.compile(rf"{_PART}(?:[ -]+{_PART})?", re.ASCII)
+# Without a hemisphere, these would be a number or two, or a date.
+_BESIDE_A_LETTER = [
+    re.compile(rf"{_PART}(?:[ -]+{_PART})?", re.ASCII),
+    re.compile(rf"(\d{{1,3}})\.(\d\d?)\.{_PART}", re.ASCII),
+]
 _SIGN_BEFORE_DECIMALS = re.compile(r"""(['"°])([.,]\d+)""")  # 48".5
-_RUSSIAN = {"N": "с.ш.", "S": "ю.ш.", "E": "в.д.", "W": "з.д."}
+_IN_WORDS = {
+    "N": re.compile(r"(?i)с\.ш\.|nor(th|te|d)\b"),
+    "S": re.compile(r"(?i)ю\.ш\.|s(outh|[uü]d|ur|ul)\b"),
+    "W": re.compile(r"(?i)з\.д\.|(west|ouest|oeste|ovest)\b"),
+    "E": re.compile(r"(?i)в\.д\.|(east|este?|ost)\b"),
+}
+_A_WORD = re.compile(r"[^\W\d]{3}|[шд]\.")
 _LETTERED = re.compile(r"([NSEWnsew]?) *([-+]?) *(\d.*?) *([NSEWnsew]?)")
-_LIKE_A_NAME = re.compile(r"[A-Za-z] ?\d+(-\d+)*|\d+(-\d+)? ?[A-Za-z]|\d+-\d+-\d+")
+_LIKE_A_NAME = re.compile(
+    r"[^\W\d]+ ?\d+([-.]\d+\.\d+|(-\d+)*)|\d+(-\d+)? ?[A-Za-z]{1,5}|\d+-\d+-\d+"
+)
 _LONGEST = 60
 HEMISPHERES = {"N": "y", "S": "y", "E": "x", "W": "x"}
 
@@ -50,7 +61,7 @@ def read_angle(text: str) -> Angle | None:
     if after == "s" and "m" in body and body[-1].isdigit():  # the seconds of 52d28m48s
         after = ""
     letter = (before + after).upper()
-    spellings = [*_SPELLINGS, _BESIDE_A_LETTER] if letter else _SPELLINGS
+    spellings = [*_SPELLINGS, *_BESIDE_A_LETTER] if letter else _SPELLINGS
     parts = next(filter(None, (spelling.fullmatch(body) for spelling in spellings)), None)
     if not parts or len(letter) > 1 or (sign == "-" and letter in ("N", "E")):
         return None
@@ -80,8 +91,9 @@ def likely_value(text: str) -> float | None:
 
 def _plainly(text: str) -> str:
     text = text.translate(_SIGNS).strip().replace(". ", ".")
-    for letter, words in _RUSSIAN.items():
-        text = text.replace(words, letter)
+    if _A_WORD.search(text):
+        for letter, words in _IN_WORDS.items():
+            text = words.sub(letter, text)
     return _SIGN_BEFORE_DECIMALS.sub(r"\2\1", text)
 
 

@@ -20,7 +20,8 @@ from .numerals import readings
 
 _SNIFFED_LINES = 200
 _COMMENT = re.compile(r"\s*(#|//)")
-_BLANK = re.compile(r'[\s,;|"\x1a]*$|\s*"?sep=.?"?\s*$')
+# Without content: empty cells, Excel's hint at the separator, or a ruled line.
+_BLANK = re.compile(r'[\s,;|"\x1a]*$|\s*"?sep=.?"?\s*$|[\s|+:]*[-=_*─]{3}[-=_*─\s|+:]*$')
 _LINES_IN_A_CELL = 20
 _OPENS_A_CELL = re.compile(r'(^|[,;\t|])"(?:[^"]|"")*$')
 _CLOSES_A_CELL = re.compile(r'(?:[^",;\t|]|""|[,;] )*"($|[,;\t|\r])')

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scenes import close
 
+from coordfit.core import CoordfitError
+
 # A plan, and its points turned into a grid.
 PLAN = np.array([(1017.8, 2144.7, 101.2), (1252.6, 2154.4, 103.5), (1140.1, 2032.3, 99.1)])
 PLAN = np.vstack([PLAN, (1130.4, 2267.2, 110.7), (1300.2, 2300.7, 120.1)])
@@ -117,3 +119,42 @@ def test_words_in_an_aligned_table_keep_their_column(read):
     lines = ["1  nail      10.5  20.5", "2  old mill  11.5  21.5", "3            12.5  22.5"]
     listed = "\n".join(["id code      x     y", *lines, "4  pin       13.5  27.5"])
     assert read(listed, listed).points.source[:, 0].tolist() == [10.5, 11.5, 12.5, 13.5]
+
+
+@pytest.mark.parametrize(
+    ("header", "line"),
+    [
+        ("Matricule;X (m);Y (m);Alt. (m)", "P{i};{E};{N};{H}"),
+        ("Σημείο,Χ,Υ,Ζ", "P{i},{E},{N},{H}"),
+        ("Pt   East   North   Level\n---------------", "P{i}   {E}   {N}   {H}"),
+        ("Label,X/Easting,Y/Northing,Z/Altitude,Accuracy_X/Y/Z_(m)", "P{i},{E},{N},{H},0.005"),
+    ],
+)
+def test_programs_and_countries_name_the_same_list_differently(header, line, read):
+    job = read(table("id,x,y,z", "P{i},{x},{y},{z}"), table(header, line))
+    assert is_right(job, 3)
+    assert job.notes == ()
+
+
+def test_the_accuracy_of_one_axis_is_left_with_a_note(read):
+    job = read(table("id,x,y,E,N,E accuracy", "P{i},{x},{y},{E},{N},0.1"))
+    assert (job.points.precision.given, "E accuracy was not used" in job.notes[0]) == (False, True)
+
+
+def test_one_sides_list_is_not_taken_for_pairs_in_silence(read):
+    assert "lists one side only" in read(table("", "{n},{E},{N},{H}")).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "advice"),
+    [
+        ("id,x,y,E,N", "P{i},{x}m,{y}m,{E}m,{N}m", "Remove its unit"),
+        ("place,x,y,where", 'P{i},{x},{y},"52.1{i}, -3.2{i}"', "is two coordinates"),
+        ("WKT,id", "POINT ({E} {N}),{n}", "is two coordinates"),
+    ],
+)
+def test_cells_that_hold_more_than_a_number_are_refused_with_the_way_out(
+    header, line, advice, read
+):
+    with pytest.raises(CoordfitError, match=f"line 2: .*{advice}"):
+        read(table(header, line))

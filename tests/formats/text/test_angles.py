@@ -17,8 +17,14 @@ def test_an_angle_is_read_in_every_usual_spelling(text):
     for spelling, sign, axis in (
         *(("{}", 1, ""), ("-{}", -1, ""), ("{}N", 1, "y"), ("S {}", -1, "y")),
         *(("{} W", -1, "x"), ("E{}", 1, "x"), ("{} ю. ш.", -1, "y")),
+        *(("{} North", 1, "y"), ("{} ouest", -1, "x"), ("{} Ost", 1, "x")),
     ):
         assert read_angle(spelling.format(text)) == (pytest.approx(sign * DEGREES), axis)
+
+
+def test_dots_separate_only_beside_a_hemisphere():
+    assert read_angle("52.28.48.6 N").degrees == pytest.approx(DEGREES)
+    assert read_angle("52.28.48") is None
 
 
 def test_the_sign_holds_within_a_degree_of_the_meridian():
@@ -38,6 +44,6 @@ def test_a_coordinate_is_a_number_or_an_angle():
     assert coordinate_readings("3,5 W") == {".": -3.5, ",": -3.5}
 
 
-@pytest.mark.parametrize("text", ["S1", "12N", "E 4", "12-05-20", "N1-2-3"])
+@pytest.mark.parametrize("text", ["S1", "12N", "E 4", "12-05-20", "N1-2-3", "West 12", "N1.2.3"])
 def test_a_name_or_a_date_is_not_evidently_an_angle(text):
     assert evident_value(text) is None
