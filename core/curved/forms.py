@@ -55,9 +55,8 @@ class Form(ABC):
         return np.full(source.shape[1], True)
 
     def is_unfolded(self, parameters: np.ndarray, source: np.ndarray) -> np.ndarray:
-        """(n,) booleans: where it keeps the handedness that it has at the origin."""
-        at_origin = _determinant(parameters[:4].reshape(2, 2))
-        return _determinant(self.slopes(parameters, source)) * at_origin > 0
+        """(n,) booleans: where it takes no direction backwards, compared with the origin."""
+        return _leads_forward(_matrix(parameters), self.slopes(parameters, source))
 
 
 class Projective(Form):
@@ -132,7 +131,6 @@ class Polynomial(Form):
         rows = np.flatnonzero(np.isfinite(offsets).all(axis=0))
         here, pace, miss = np.zeros((2, len(rows))), np.ones(len(rows)), offsets[:, rows]
         step = _times(np.linalg.inv(_matrix(parameters)), miss)
-        handedness = _determinant(_matrix(parameters))
         for _ in range(_MOST_NEWTON_STEPS):
             trial = here + pace * step
             arrived = abs(step).max(axis=0) <= _ARRIVED * (1 + abs(here).max(axis=0))
@@ -145,7 +143,7 @@ class Polynomial(Form):
             slopes = self.slopes(parameters, trial)
             left = offsets[:, rows] - self.offsets(parameters, trial)
             nearer = (left**2).sum(axis=0) < (miss**2).sum(axis=0)
-            taken = nearer & (_determinant(slopes) * handedness > 0)
+            taken = nearer & _leads_forward(_matrix(parameters), slopes)
             here, miss = np.where(taken, trial, here), np.where(taken, left, miss)
             step = np.where(taken, _solved(slopes, left), step)
             pace = np.where(taken, np.minimum(2 * pace, 1), pace / 2)
@@ -189,6 +187,17 @@ def _ladders(source: np.ndarray) -> list[list[np.ndarray]]:
 def _determinant(matrices: np.ndarray) -> np.ndarray:
     (a, b), (c, d) = matrices
     return a * d - b * c
+
+
+def _leads_forward(matrix: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    """Whether M⁻¹J is positive definite, which keeps a map one to one over a convex area.
+
+    The sign of det J would not: it returns beyond a second fold, and z + z² overlaps without one.
+    """
+    (p, q), (r, s) = matrix
+    adjugate = np.array([(s, -q), (-r, p)]) * np.sign(p * s - q * r)
+    (a, b), (c, d) = np.einsum("ij,jkn->ikn", adjugate, slopes)
+    return (a > 0) & (4 * a * d > (b + c) ** 2)
 
 
 def _solved(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

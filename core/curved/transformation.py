@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Union
 
 import numpy as np
@@ -14,6 +15,8 @@ from ..transformation import AffineTransformation, split_parameters
 from .forms import FORMS, Form
 
 _AT_ONCE = 8192  # points whose arrays fit in the processor's cache
+# Folds are looked for along rays from the origin, at these distances in the frame.
+_RAYS, _RADII = 128, 2 ** np.append(np.arange(-2, 4, 1 / 12), np.arange(4, 12, 1 / 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +102,8 @@ class CurvedTransformation:
     def is_unfolded(self, sources: np.ndarray) -> np.ndarray:
         """(m,) booleans: which source positions lie this side of the horizon or of any fold."""
         with np.errstate(all="ignore"):
-            return self.form.is_unfolded(self.coefficients, self.in_frame(sources))
+            inside = self.in_frame(sources)
+            return self.form.is_unfolded(self.coefficients, inside) & self._is_in_sight(inside)
 
     def require_unfolded(self, sources: np.ndarray) -> None:
         """Beyond a fold the formula goes on, but lays the map back over itself."""
@@ -116,7 +120,27 @@ class CurvedTransformation:
 
     def _back(self, targets: np.ndarray) -> np.ndarray:
         offsets = np.ascontiguousarray((targets - self.coefficients[4:6]).T)
-        return self.form.sources_of(self.coefficients, offsets).T * self.unit + self.origin
+        inside = self.form.sources_of(self.coefficients, offsets)
+        return np.where(self._is_in_sight(inside), inside, np.nan).T * self.unit + self.origin
+
+    def _is_in_sight(self, inside: np.ndarray) -> np.ndarray:
+        """Whether no fold lies on the way there: beyond two, a cubic runs forward again."""
+        seen = np.full(inside.shape[1], True)
+        if self.model == "polynomial-3":
+            squares = inside[0] ** 2 + inside[1] ** 2
+            far = np.flatnonzero(squares > self._first_folds.min() ** 2)
+            rays = np.rint(np.arctan2(inside[1, far], inside[0, far]) * _RAYS / (2 * np.pi))
+            seen[far] = squares[far] < self._first_folds[rays.astype(int)] ** 2
+        return seen
+
+    @cached_property
+    def _first_folds(self) -> np.ndarray:
+        """For each ray, a distance just beyond its first fold, and those of its neighbours."""
+        angles = np.arange(_RAYS) * 2 * np.pi / _RAYS
+        probes = np.array([np.cos(angles), np.sin(angles)])[..., None] * _RADII
+        unfolded = self.form.is_unfolded(self.coefficients, probes.reshape(2, -1))
+        radii = np.where(unfolded.reshape(_RAYS, -1), np.inf, _RADII).min(axis=1)
+        return np.max([np.roll(radii, by) for by in (-1, 0, 1)], axis=0)
 
     def _require(self, positions: np.ndarray, reached: np.ndarray) -> None:
         lost = ~reached & np.isfinite(positions).all(axis=-1)

@@ -180,6 +180,26 @@ def test_a_near_fold_is_warned_of_and_the_inverse_stays_on_its_near_side():
         back(ORIGIN + np.array([551, 0]))
 
 
+@pytest.mark.parametrize(
+    ("model", "formula"),
+    [
+        ("polynomial-2", lambda z: z - (z.real**2 + 1j * z.imag**2) / 6),  # two folds that cross
+        ("polynomial-2", lambda z: z + z**2 / 6),  # it overlaps, and is nowhere mirrored
+        ("polynomial-3", lambda z: z - z.real**2 / 4 + z.real**3 / 60),  # there and back again
+    ],
+)
+def test_all_that_counts_as_unfolded_comes_back_to_its_place(model, formula):
+    random = np.random.default_rng(0)
+    source, places = random.uniform(-1, 1, (30, 2)), random.uniform(-15, 15, (5000, 2))
+    target = formula(source @ (1, 1j))
+    curve = fit(source, np.column_stack([target.real, target.imag]), model).transformation
+    near = curve.is_unfolded(places)
+    assert near[np.hypot(*places.T) < 2.5].all()
+    close(curve.inverse()(curve(places[near])), places[near], 1e-6)
+    back = curve.inverse().where_possible(curve(places[~near]))
+    assert curve.is_unfolded(back[np.isfinite(back[:, 0])]).all()
+
+
 ROWS = np.array([(x, y) for x in range(5) for y in range(3)], dtype=float)
 CIRCLE = np.column_stack([np.cos(np.arange(9)), np.sin(np.arange(9))])
 
