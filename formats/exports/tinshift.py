@@ -21,6 +21,7 @@ from .request import Exported, Request
 _SHARE = 1 / 20  # of the leave-one-out RMSE
 _WITHOUT_RMSE = 1e-5  # of the targets' extent
 _ROOM_TO_ROUND = 0.9  # the error is stated rounded up
+_ROUNDING = 1e-8  # of PROJ's arithmetic, on coordinates in the millions
 _MOST_TRIANGLES = 600_000  # some 40 MB; PROJ reads up to 100
 # Around the points, as shares of their extent, each with the most triangles that it is worth.
 _MARGINS = {0.5: 100_000, 0.2: 300_000, 0.05: _MOST_TRIANGLES}
@@ -146,8 +147,9 @@ def _statement(mapping: Mapping, mesh: Mesh) -> str:
 
 
 def _rounded_up(error: float) -> float:
-    step = 10 ** (np.floor(np.log10(max(error, 1e-11))) - 1)
-    return float(max(np.ceil(error / step), 1) * step)
+    error = max(error, _ROUNDING)
+    step = 10 ** (np.floor(np.log10(error)) - 1)
+    return float(np.ceil(error / step) * step)
 
 
 def _has_north_first(crs: str | None) -> bool:
