@@ -17,7 +17,7 @@ from .crs.properties import is_geocentric
 from .crs.reprojection import Preference
 from .systems import Systems
 
-_STEPS_PER_UNIT = 8  # a polynomial is nearly linear over such a share of its points' reach
+_STEPS_PER_UNIT = 8  # a curved model is nearly linear over such a share of its points' reach
 
 
 @dataclass(frozen=True)
@@ -108,9 +108,15 @@ class Mapping:
     @property
     def spacing(self) -> float | None:
         """A length in `from_crs` over which a line stays nearly straight; None if all do."""
+        keeps_lines = isinstance(self.trend, CurvedTransformation) and self.trend.keeps_lines
+        return None if keeps_lines and not self.is_local else self.detail
+
+    @property
+    def detail(self) -> float | None:
+        """A length in `from_crs` over which the fit is nearly linear; None if it is all over."""
         slope = self.trend.jacobians(self.centre)
         lengths = [self.local.spacing] if self.local and self.is_local else []
-        if isinstance(self.trend, CurvedTransformation) and not self.trend.keeps_lines:
+        if isinstance(self.trend, CurvedTransformation):
             lengths.append(self.trend.unit * float(np.linalg.norm(slope, 2)) / _STEPS_PER_UNIT)
         if not lengths:
             return None

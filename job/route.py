@@ -11,7 +11,7 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from .crs import proj
 from .crs.heights import has_heights
-from .crs.properties import crs_title
+from .crs.properties import crs_title, is_geographic
 from .crs.reprojection import Reprojection
 from .mapping import Mapping
 from .notices import Loss
@@ -55,11 +55,21 @@ class Route:
 
     @cached_property
     def spacing(self) -> float | None:
-        """A length in the input's CRS over which local distortion is nearly linear."""
-        spacing = self.mapping.spacing
-        if spacing is None:
+        """A length in the input's CRS over which a line stays nearly straight; None if all do."""
+        return self._in_own_crs(self.mapping.spacing)
+
+    @cached_property
+    def step(self) -> float:
+        """A length in the input's CRS over which to take derivatives."""
+        if is_geographic(self.crs or self.mapping.from_crs):
+            return 1e-5
+        detail = self._in_own_crs(self.mapping.detail)
+        return detail / 1000 if detail else 1.0
+
+    def _in_own_crs(self, length: float | None) -> float | None:
+        if length is None:
             return None
-        corners = self.mapping.from_centre + spacing * np.array([(0, 0), *np.eye(2)])
+        corners = self.mapping.from_centre + length * np.array([(0, 0), *np.eye(2)])
         start, *others = self._reprojected(self._entry_back, corners)
         return float(np.linalg.norm(others - start, axis=1).min())
 

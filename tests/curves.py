@@ -1,6 +1,7 @@
 """Sheets under known projective and polynomial transformations, written out term by term."""
 
 import numpy as np
+from jobs import solved
 
 CURVED = ("projective", "polynomial-2", "polynomial-3")
 ORIGIN = np.array([500000.0, 6000000.0])
@@ -34,6 +35,12 @@ def sheet(model, count=30, seed=0, source_sigma=0.5, target_sigma=1.0):
     )
     noise = random.normal(size=(2, count, 2))
     return true + source_sigma * noise[0], truth(model, true) + target_sigma * noise[1]
+
+
+def exactly(model, unit=1):
+    """A fit to points without noise, whose source is in units of that size."""
+    source, target = sheet(model, source_sigma=0, target_sigma=0)
+    return solved(source / unit, target, model)
 
 
 def oblique(count=12):

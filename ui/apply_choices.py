@@ -21,7 +21,7 @@ class VectorChoices(QWidget):
         self._update = QCheckBox(tr("Update fields that hold x, y or z"))
         self._update.setToolTip(tr("Fields are known by their values, which repeat the geometry's"))
         self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
-        self._densify = QCheckBox(tr("Add vertices, so that lines bend with the local distortion"))
+        self._densify = QCheckBox(tr("Add vertices, so that lines bend with the fit"))
         self._z_field = QComboBox()
         self._z_field.setObjectName("z_field")
         heights = holder(form((tr("Heights from"), self._z_field)))

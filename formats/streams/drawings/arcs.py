@@ -12,7 +12,7 @@ from .planes import Plane, note
 from .tally import Event
 
 # How far a curve may stray from the transformed one, as a share of its length.
-_STRAY, _STRAY_IF_BENT = 1e-5, 1e-3
+_STRAY, STRAY_IF_BENT = 1e-5, 1e-3
 _MOST_PIECES = 256
 _STRAIGHT = 1e-9  # a bulge
 
@@ -50,7 +50,7 @@ class Arc:
     def tolerance(self, plane: Plane) -> float:
         length = abs(np.radians(self.sweep)) * self.radius * plane.scale
         rounding = 1e-5 * plane.motion.tolerance
-        return float(length * (_STRAY_IF_BENT if plane.motion.bends else _STRAY) + rounding)
+        return float(length * (STRAY_IF_BENT if plane.motion.bends else _STRAY) + rounding)
 
 
 def as_one_arc(arc: Arc, plane: Plane) -> Arc | None:
@@ -144,6 +144,10 @@ class Ellipse:
         shift = float(np.arctan2(2 * u @ v, u @ u - v @ v) / 2)  # the t of the longest radius
         cos, sin = np.cos(shift), np.sin(shift)
         return Ellipse(centre, u * cos + v * sin, v * cos - u * sin, self.start - shift, self.sweep)
+
+    def points(self, count: int) -> np.ndarray:
+        t = self.start + np.linspace(0, self.sweep, count)
+        return self.centre + np.outer(np.cos(t), self.major) + np.outer(np.sin(t), self.minor)
 
     def reversed(self) -> Ellipse:
         """The same curve, run the other way."""

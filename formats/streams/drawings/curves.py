@@ -12,6 +12,7 @@ from ezdxf.math import Vec3, ellipse_param_span
 from .arcs import Arc, Ellipse, as_chain, as_one_arc, moved_outline
 from .motion import Motion, unit
 from .planes import Plane, axes_of, move_attributes, note, scale_attributes, vec
+from .straying import moved_ellipse, spline_watched
 from .tally import Event
 
 _CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
@@ -47,6 +48,11 @@ def move_mesh(entity: Any, motion: Motion) -> None:
 
 
 def move_spline(entity: Any, motion: Motion) -> None:
+    with spline_watched(entity, entity, motion, motion):
+        _move_defining_points(entity, motion)
+
+
+def _move_defining_points(entity: Any, motion: Motion) -> None:
     dxf, points = entity.dxf, [*entity.fit_points] or [*entity.control_points]
     for name, point in zip(("start_tangent", "end_tangent"), (points[0], points[-1])):
         if dxf.hasattr(name):
@@ -90,7 +96,7 @@ def move_ellipse(entity: Any, motion: Motion) -> None:
     sweep = ellipse_param_span(dxf.start_param, dxf.end_param)
     shape = Ellipse(centre, major, minor, dxf.start_param, sweep)
     plane = Plane(entity, axes_of(Vec3(dxf.extrusion)) @ centre, motion)
-    _set_ellipse(entity, shape.moved(motion, motion.matrix), plane.new[2])
+    _set_ellipse(entity, moved_ellipse(entity, shape, motion, motion, motion.matrix), plane.new[2])
 
 
 def _set_ellipse(entity: Any, shape: Ellipse, up: np.ndarray) -> None:

@@ -11,6 +11,7 @@ from ezdxf.math import Vec2, Vec3, ellipse_param_span
 from .arcs import Arc, Ellipse, as_chain, as_one_arc, moved_outline
 from .motion import Motion, heading, turning
 from .planes import Plane, note
+from .straying import moved_ellipse, spline_watched
 from .tally import Event
 
 
@@ -54,13 +55,18 @@ def _moved_edges(edge: Any, plane: Plane) -> list[Any]:
     elif isinstance(edge, EllipseEdge):
         _move_ellipse(edge, plane)
     else:
-        edge.control_points = _pairs(plane(edge.control_points))
-        edge.fit_points = _pairs(plane(edge.fit_points))
-        for name in ("start_tangent", "end_tangent"):
-            if getattr(edge, name) is not None:
-                tangent = plane.matrix @ tuple(getattr(edge, name))[:2] / plane.scale
-                setattr(edge, name, Vec2(tangent.tolist()))
+        with spline_watched(plane.entity, edge, plane.motion, plane):
+            _move_spline(edge, plane)
     return [edge]
+
+
+def _move_spline(edge: Any, plane: Plane) -> None:
+    edge.control_points = _pairs(plane(edge.control_points))
+    edge.fit_points = _pairs(plane(edge.fit_points))
+    for name in ("start_tangent", "end_tangent"):
+        if getattr(edge, name) is not None:
+            tangent = plane.matrix @ tuple(getattr(edge, name))[:2] / plane.scale
+            setattr(edge, name, Vec2(tangent.tolist()))
 
 
 def _moved_arc(edge: Any, plane: Plane) -> list[Any]:
@@ -88,7 +94,7 @@ def _move_ellipse(edge: Any, plane: Plane) -> None:
     is_whole = abs(edge.end_angle - edge.start_angle) >= 360
     sweep = 2 * np.pi if is_whole else ellipse_param_span(edge.start_param, edge.end_param)
     shape = Ellipse(np.array(tuple(edge.center))[:2], major, minor, edge.start_param, sweep)
-    shape = shape.moved(plane, None if plane.motion.bends else plane.matrix)
+    shape = moved_ellipse(plane.entity, shape, plane.motion, plane, plane.matrix)
     if plane.mirrors:
         shape, edge.ccw = shape.reversed(), not edge.ccw
     edge.center, edge.major_axis = _pairs(np.array([shape.centre, shape.major]))

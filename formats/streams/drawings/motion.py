@@ -27,14 +27,10 @@ class Motion:
     @classmethod
     def along(cls, route: Route) -> Motion:
         mapping, d = route.mapping, route.mapping.dimension
-        motion = cls(route, None, route.to_crs, centre=route.centre)
+        motion = cls(route, None, route.to_crs, route.step, route.centre)
         if route.is_affine:
             motion.matrix = np.eye(3)
             motion.matrix[:d, :d] = mapping.directed_linear.matrix
-        elif is_geographic(route.crs or mapping.from_crs):
-            motion.step = 1e-5
-        elif route.spacing:
-            motion.step = route.spacing / 100
         if is_geographic(route.to_crs):
             motion.tolerance = 1e-8
         return motion

@@ -26,6 +26,7 @@ class Event(Enum):
     TILTED = auto()
     FRAME = auto()
     UPRIGHT = auto()
+    STRAYED = auto()
 
 
 _LOSSES = (
@@ -36,6 +37,7 @@ _LOSSES = (
     Event.MIRRORED,
     Event.FRAME,
     Event.UPRIGHT,
+    Event.STRAYED,
 )
 
 
@@ -123,5 +125,10 @@ def _wording(event: Event) -> str:
         Event.UPRIGHT: tr(
             "The fit makes the thickness of {names} lean, which DXF cannot show. Their tops lie "
             "up to {size} from where the fit takes them."
+        ),
+        Event.STRAYED: tr(
+            "Ellipses and splines follow by their defining points alone. Between those, {names} "
+            "lie about {size} at most from where the fit takes them. Turn them into polylines "
+            "first to let them follow."
         ),
     }[event]

@@ -33,7 +33,7 @@ class Directions:
         ends = route.crs or route.mapping.from_crs, route.mapping.to_crs
         can_turn = len(names) == 3 and are_numbers and not any(map(is_geographic, ends))
         self._normal, self._unturned = (names, []) if can_turn else ([], names)
-        self._steps = np.array([1e-5, 1e-5, 1.0] if is_geographic(ends[0]) else [1.0, 1.0, 1.0])
+        self._steps = np.array([route.step, route.step, 1.0])
 
     def turn(self, chunk: Any, points: np.ndarray) -> None:
         """`points` are the chunk's, before they moved."""

@@ -26,7 +26,7 @@ class Turns:
         if route.is_affine:
             derivatives = np.tile(mapping.directed_linear.matrix[:2, :2], (len(places), 1, 1))
         else:
-            step = 1e-5 if is_geographic(crs) else 1.0
+            step = route.step
             sides = [route(places + step * axis) - moved for axis in np.eye(3)[:2]]
             derivatives = np.stack(sides, axis=2)[:, :2] / step
         after, before = _unit_lengths(moved, route.to_crs), _unit_lengths(places, crs)
