@@ -76,11 +76,16 @@ class Origin:
         return [side.dataset for side in (self.source, self.target) if side.dataset]
 
     @property
+    def choices(self) -> Origin:
+        """What the user has said, without what came of it."""
+        return replace(self, digests=(), edits=())
+
+    @property
     def matrix_files(self) -> list[Path]:
         files = self.source.precision.matrix_file, self.target.precision.matrix_file
         return [path for path in (*files, self.joint_file) if path]
 
-    def has_inputs_of(self, other: Origin) -> bool:
+    def _has_inputs_of(self, other: Origin) -> bool:
         """Whether both read the same points, in whatever manner."""
         parts = [
             [each.options.get(key) for key in ("map_number", "sheet")] for each in (self, other)
@@ -91,6 +96,11 @@ class Origin:
             parts[1],
         ) and all(ours.is_same(theirs) for ours, theirs in zip(self.datasets, other.datasets))
 
+    def is_continued_by(self, other: Origin) -> bool:
+        """Whether `other` is the same work: the same points, and no other scan."""
+        same_scan = not (self.scan and other.scan) or self.scan.is_same(other.scan)
+        return self._has_inputs_of(other) and same_scan
+
     def with_sigmas(self, source: float | None, target: float | None) -> Origin:
         """None keeps a side's precision."""
         sides = [
@@ -99,6 +109,10 @@ class Origin:
         ]
         joint_file = self.joint_file if source is None and target is None else None
         return replace(self, source=sides[0], target=sides[1], joint_file=joint_file)
+
+    def detached(self) -> Origin:
+        """For points that are to stay as they are."""
+        return Origin(scan=self.scan)
 
     def with_datasets(self, changed: Callable[[Dataset], Dataset]) -> Origin:
         """The scan too."""
