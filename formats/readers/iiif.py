@@ -69,6 +69,10 @@ def _corners(svg: str) -> np.ndarray:
     return np.array([(x, y), (x + width, y), (x + width, y + height), (x, y + height)])
 
 
+def count_of_maps(document: Any) -> int:
+    return len(list(_annotations(document, None, _DEEPEST)))
+
+
 def _annotations(node: Any, canvas: Size | None, depth: int) -> Iterator[tuple[Any, Size | None]]:
     """Each with the size of the canvas that holds it."""
     if not (isinstance(node, dict) and depth):
