@@ -38,10 +38,11 @@ def find_layer(dataset: Dataset | None) -> QgsMapLayer | None:
     if dataset is None:
         return None
     layer = project.mapLayer(dataset.layer_id)
-    if layer is not None or dataset.path is None:
+    if layer is not None and layer.isValid():
         return layer
-    others = (each for each in project.mapLayers().values() if not is_overlay(each))
-    return next((each for each in others if dataset.is_same(dataset_of(each))), None)
+    others = (each for each in project.mapLayers().values() if each.isValid() and dataset.path)
+    showing = (each for each in others if dataset.is_same(dataset_of(each)))
+    return next((each for each in showing if not is_overlay(each)), None)
 
 
 def open_layer(dataset: Dataset) -> QgsMapLayer:

@@ -17,15 +17,20 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.geotransform import are_pixels
 from ...job.job import Job
+from ...job.origin import Dataset
 from ...job.systems import Systems
 from ..crs import layer_crs
 from ..overlays.group import add_below_overlays
 from ..raster.layers import in_pixel_positions, raster_of
 from ..vector.drawings import block_layers, drawing_of, parts_of
+from .datasets import find_layer, open_layer
 
 
 def add_source(path: Path) -> QgsMapLayer:
-    """Add a raster, or all parts of a drawing, to the project; give the first."""
+    """Add a raster, or all parts of a drawing, unless the project has it; give the first."""
+    present = find_layer(Dataset.of_file(path))
+    if present is not None:
+        return present
     flags = Qgis.SublayerQueryFlag.ResolveGeometryType
     options = QgsProviderSublayerDetails.LayerOptions(QgsProject.instance().transformContext())
     parts = QgsProviderRegistry.instance().querySublayers(str(path), flags)
@@ -37,10 +42,27 @@ def add_source(path: Path) -> QgsMapLayer:
         layer.setName(path.stem if len(layers) == 1 else f"{path.stem} {layers.index(layer) + 1}")
     if drawing_of(layers[0]):
         layers += block_layers(path, QgsProject.instance())
-    add_below_overlays(QgsProject.instance(), layers)
-    for layer in layers:  # it would cover the places to click; the preview shows it instead
-        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    _add(layers, shown=False)
     return layers[0]
+
+
+def add_dataset(dataset: Dataset, as_scan: bool) -> QgsMapLayer:
+    """The project's layer of it, which is added if there is none."""
+    layer = find_layer(dataset)
+    if layer is not None:
+        return layer
+    layer = open_layer(dataset)
+    if as_scan and (path := drawing_of(layer)):
+        return add_source(path)
+    _add([layer], shown=not as_scan)
+    return layer
+
+
+def _add(layers: list[QgsMapLayer], shown: bool) -> None:
+    """A source is not shown: it would cover the places to click. Its preview is."""
+    add_below_overlays(QgsProject.instance(), layers)
+    for layer in layers:
+        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(shown)
 
 
 def systems_for(layer: QgsMapLayer, target_crs: str | None) -> Systems:
@@ -56,7 +78,7 @@ def shown_as_source(layer: QgsMapLayer, systems: Systems, job: Job | None) -> li
     """Layers that lie where the source coordinates of `systems` say."""
     if job is not None and job.points.dimension == 3:
         raise CoordfitError(
-            tr("The current points are 3D, and a click gives no height. Start afresh.")
+            tr("The current points are 3D, and a click gives no height. Start a new fit.")
         )
     if not isinstance(layer, QgsRasterLayer):
         return parts_of(layer)

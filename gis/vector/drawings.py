@@ -21,7 +21,7 @@ from .origin import file_of
 from .snapshot import snapshot
 from .types import common_type
 
-_ENDINGS = (".dxf", ".dwg", ".dgn")
+DRAWING_ENDINGS = (".dxf", ".dwg", ".dgn")
 _PART_OF = "coordfit/part_of"
 _HANDLE = "EntityHandle"
 
@@ -29,7 +29,7 @@ _HANDLE = "EntityHandle"
 def drawing_of(layer: QgsMapLayer) -> Path | None:
     stored = layer.customProperty(_PART_OF)
     path = Path(QgsProject.instance().readPath(stored)) if stored else file_of(layer)
-    return path if path and path.suffix.lower() in _ENDINGS else None
+    return path if path and path.suffix.lower() in DRAWING_ENDINGS else None
 
 
 def parts_of(layer: QgsMapLayer) -> list[QgsMapLayer]:

@@ -1,0 +1,28 @@
+"""What a file that the user opens is to a fit."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...core.errors import CoordfitError
+from ...formats.beside import is_saved_fit
+from ...formats.rasters import open_raster
+from ...formats.saved.fit import SavedFit, load_fit
+from ...formats.text.encoding import is_binary
+from ..vector.drawings import DRAWING_ENDINGS
+
+
+def saved_fit_in(path: Path) -> SavedFit | None:
+    return load_fit(path) if is_saved_fit(path) else None
+
+
+def is_source_only(path: Path) -> bool:
+    """A drawing, or a raster that holds no control points."""
+    ending = path.suffix.lower()
+    if ending in DRAWING_ENDINGS:
+        return True
+    try:
+        # GDAL would take many a table of points for a grid.
+        return (ending == ".vrt" or is_binary(path)) and not open_raster(str(path)).GetGCPCount()
+    except CoordfitError:
+        return False
