@@ -21,16 +21,24 @@ from ...core.errors import CoordfitError
 from ...job.mapping import Mapping
 from ..compat import POLYGON_TYPE
 from ..crs import qgis_crs
-from ..raster.layers import copy_look, raster_layer
+from ..raster.layers import copy_look
 from ..vector.files import Destination, write_files
 from ..vector.layers import add_features, file_layers, memory_layers, store_style
 from .preview import write_raster_preview
 from .result_layers import Overlay
 
+PREVIEW_OPACITY = 0.8
 _MARK = "coordfit/overlay"
 _OWN_ID = "coordfit/overlay_id"
-_RASTER = "raster"
+_RASTER, _VECTOR = "raster", "preview"
 _PREVIEW_FILE = "coordfit_preview.vrt"
+
+
+class _RasterPreview(QgsRasterLayer):
+    """QGIS unpacks a project's attached files to a temporary folder, but they are not lost."""
+
+    def isTemporary(self) -> bool:
+        return False
 
 
 class OverlayGroup:
@@ -40,6 +48,19 @@ class OverlayGroup:
         self._project = project
         self._stale: dict[str, Overlay] = {}
         self._ticked: dict[str, bool] = {}
+        self._opacity = PREVIEW_OPACITY
+
+    @property
+    def preview(self) -> QgsMapLayer | None:
+        layers = self._layers()
+        return layers.get(_RASTER, layers.get(_VECTOR))
+
+    def set_opacity(self, opacity: float) -> None:
+        """Of the preview, and of the next one."""
+        self._opacity = opacity
+        if self.preview is not None and self.preview.opacity() != opacity:
+            self.preview.setOpacity(opacity)
+            self.preview.triggerRepaint()
 
     def layer(self, key: str) -> QgsMapLayer | None:
         return self._layers().get(key)
@@ -54,6 +75,7 @@ class OverlayGroup:
                     overlay.title, QgsFields(), POLYGON_TYPE, qgis_crs(crs), []
                 )[0]
                 placeholder.setRenderer(QgsNullSymbolRenderer())
+                placeholder.setOpacity(self._opacity if overlay.key == _VECTOR else 1)
                 self._put(overlay.key, placeholder, position, overlay.shown_at_first)
             self._layers()[overlay.key].setName(overlay.title)
         self.fill_visible()
@@ -71,13 +93,17 @@ class OverlayGroup:
         earlier = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
         path = self._project.createAttachedFile(_PREVIEW_FILE)
         crs, layer = write_raster_preview(source, mapping, Path(path)), self.layer(_RASTER)
-        opacity = 0.8 if layer is None or not layer.isValid() else layer.opacity()
-        if layer is None:
-            layer = raster_layer(path, title, crs)
-            self._put(_RASTER, layer, len(self._layers()), True)
-        else:
+        opacity = self._opacity if layer is None or not layer.isValid() else layer.opacity()
+        if isinstance(layer, _RasterPreview):
             layer.setDataSource(path, title, "gdal", QgsDataProvider.ProviderOptions(), True)
+        else:
+            self.hide_raster()  # one that came with the project
+            options = QgsRasterLayer.LayerOptions()
+            options.skipCrsValidation = True
+            layer = _RasterPreview(path, title, "gdal", options)
             layer.setCrs(qgis_crs(crs))
+            self._put(_RASTER, layer, len(self._layers()), True)
+        layer.setCrs(qgis_crs(crs))
         for file in earlier:
             self._project.removeAttachedFile(file)
         copy_look(source, layer)
