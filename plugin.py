@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from .core.text import set_translator, tr
 from .formats.resources import RESOURCES
 from .gis.algorithms.provider import Provider
-from .gis.project import stored_job
+from .gis.project import stored_entries
 
 if TYPE_CHECKING:
     from .ui.window import Windows
@@ -45,6 +45,7 @@ class CoordfitPlugin:
             self._actions.append(QAction(text, self._iface.mainWindow()))
             self._actions[-1].triggered.connect(act)
             self._iface.addPluginToVectorMenu(_MENU, self._actions[-1])
+            self._iface.addPluginToRasterMenu(_MENU, self._actions[-1])
         self._actions[0].setIcon(QIcon(str(RESOURCES / "icon.svg")))
         self._iface.addToolBarIcon(self._actions[0])
         self._iface.projectRead.connect(self._restore)
@@ -59,6 +60,7 @@ class CoordfitPlugin:
         for action in self._actions:
             self._iface.removeToolBarIcon(action)
             self._iface.removePluginVectorMenu(_MENU, action)
+            self._iface.removePluginRasterMenu(_MENU, action)
             action.deleteLater()
         self._actions = []
         if self._provider is not None:
@@ -66,7 +68,8 @@ class CoordfitPlugin:
             self._provider = None
 
     def _restore(self) -> None:
-        if stored_job(QgsProject.instance()):
+        entries = stored_entries(QgsProject.instance())
+        if entries.job or entries.fits:
             self.windows().restore()
 
     def windows(self) -> Windows:

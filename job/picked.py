@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.points.editing import with_pair
 from ..core.points.inputs import control_points
 from ..core.points.precision import Precision
 from .job import Job
@@ -16,9 +15,7 @@ from .origin import SideOrigin
 def with_picked_pair(job: Job, source: np.ndarray, target: np.ndarray) -> Job:
     """`target` is in the target's CRS. The first pair settles the plane to fit in."""
     if len(job.points):
-        return job.with_points(
-            with_pair(job.points, source, job.systems.to_fit_crs(target[None])[0])
-        )
+        return job.with_pair(source, target)
     systems = replace(job.systems, working_crs=None, geocentric=False)
     first = replace(job.with_points(control_points([source], [target])), systems=systems)
     return first.with_sigmas(*_stated_sigmas(job)).prepared()

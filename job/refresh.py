@@ -72,7 +72,7 @@ def refreshed(job: Job, fresh: Job) -> Refreshed:
     new = [pair for place, pair in enumerate(later) if place not in known]
     changes = [*_differences(job, fresh, carried, new, gone), *carrier.remarks]
     origin = replace(fresh.origin, edits=tuple(edits), scan=fresh.origin.scan or job.origin.scan)
-    whole = replace(fresh, points=carrier.points, origin=origin, crop=job.crop or fresh.crop)
+    whole = replace(fresh, points=carrier.points, origin=origin, crop=job.crop)
     return Refreshed(replace(whole, settings=job.settings, local=job.local), tuple(changes))
 
 

@@ -43,6 +43,7 @@ class MapView(QObject):
         self._busy = False  # the layers are being set to match the workspace
         workspace.changed.connect(self._redraw)
         workspace.view_changed.connect(self._redraw)
+        workspace.opacity_changed.connect(self._show_opacity)
         workspace.selection_changed.connect(self._show_selection)
         workspace.zoom_requested.connect(self._zoom)
         QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self._fill_visible)
@@ -106,6 +107,11 @@ class MapView(QObject):
             self._watched = points.id()
             points.selectionChanged.connect(self._announce_selection)
         self._mark_selection()
+        if (preview := self._group.preview) is not None:
+            workspace.set_opacity(preview.opacity())
+
+    def _show_opacity(self) -> None:
+        self._group.set_opacity(self._workspace.opacity)
 
     def _fill_visible(self) -> None:
         if not self._busy:

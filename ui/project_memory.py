@@ -1,36 +1,74 @@
-"""Keeps the workspace's points and settings in the project, and brings them back with it."""
+"""Keeps the workspace's fits in the project, and brings them back with it."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.core import QgsProject
 from qgis.gui import QgsMessageBar
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, QTimer
 
-from ..core.text import tr
-from ..formats.saved.fit import job_from_text, job_to_text
-from ..gis.project import store, stored_job, stored_source_layer
-from .messages import showing_refusals
+from ..core.errors import CoordfitError
+from ..formats.saved.project import Entries, named_fit_text, restored
+from ..gis.project import project_folder, store, stored_entries
+from ..job.fits import NamedFit
+from .messages import refuse
+from .picking.picker import Picker
 from .workspace import Workspace
 
 
 class ProjectMemory(QObject):
-    def __init__(self, workspace: Workspace, bar: QgsMessageBar, parent: QObject) -> None:
+    def __init__(
+        self, workspace: Workspace, picker: Picker, bar: QgsMessageBar, parent: QObject
+    ) -> None:
         super().__init__(parent)
-        self._workspace, self._bar, self._project = workspace, bar, QgsProject.instance()
-        self._unreadable = False
+        self._workspace, self._picker, self._bar = workspace, picker, bar
+        self._project = QgsProject.instance()
+        self._texts: dict[NamedFit, str] = {}
+        self._unreadable: tuple[str, ...] = ()  # as from a newer Coordfit; they are kept
+        self._is_in_step = False  # until then, the entries know more than the workspace
         workspace.edited.connect(self._store)
+        self._project.writeProject.connect(self._store_for_saving)
         self._project.cleared.connect(self.restore)
 
     def restore(self) -> None:
-        text, job, was_dirty = stored_job(self._project), None, self._project.isDirty()
-        with showing_refusals(self._bar):
-            job = job_from_text(text, tr("The project's Coordfit entry")) if text else None
-        self._unreadable = bool(text) and job is None
-        self._workspace.start_afresh(job, stored_source_layer(self._project))
-        self._project.setDirty(was_dirty)  # redrawing our layers is no change to save
+        entries, was_dirty = stored_entries(self._project), self._project.isDirty()
+        found = restored(entries, project_folder(self._project))
+        if found.refusal:
+            refuse(self._bar, CoordfitError(found.refusal))
+        self._unreadable, self._is_in_step = found.unreadable, bool(entries.job or entries.fits)
+        self._picker.stop()
+        self._workspace.start_afresh(found.fits)
+        if entries.picking:
+            self._picker.start()
+        # Redrawing our layers is no change to save. The map hears of them in the event loop.
+        self._project.setDirty(was_dirty)
+        if self._is_in_step and not was_dirty:
+            QTimer.singleShot(0, self._mark_as_saved)
+
+    def _mark_as_saved(self) -> None:
+        self._project.setDirty(False)
+
+    def _entries(self) -> Entries:
+        workspace, state = self._workspace, self._workspace.state
+        fits = state.all if len(state.all) > 1 or state.current.name else ()
+        self._texts = {fit: self._texts.get(fit) or named_fit_text(fit) for fit in fits}
+        layer = workspace.source_layer
+        return replace(
+            stored_entries(self._project),
+            job=self._texts[state.current] if workspace.job else "",
+            source_layer="" if layer is None else layer.id(),
+            fits=(*map(self._texts.__getitem__, fits), *self._unreadable),
+            current=state.index,
+        )
 
     def _store(self) -> None:
-        job = self._workspace.job
-        if job or not self._unreadable:  # what a newer Coordfit stored yields only to new points
-            self._unreadable = False
-            store(self._project, job_to_text(job) if job else "", self._workspace.source_layer_id)
+        self._is_in_step = True
+        store(self._project, self._entries())
+
+    def _store_for_saving(self) -> None:
+        """With what alone is no reason to save the project."""
+        if self._is_in_step:
+            folder = str(project_folder(self._project) or "")
+            entries = replace(self._entries(), folder=folder, picking=self._picker.is_on)
+            store(self._project, entries)

@@ -71,6 +71,31 @@ class Notice(Text):
             window.resize(window.width(), max(window.height(), min(needed, tallest)))
 
 
+class Offer(QFrame):
+    """A sentence, and the button that acts on it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setStyleSheet("Offer { background: rgba(255, 190, 0, 60); border-radius: 3px }")
+        self._act: Callable[[], object] = self.hide
+        self._text, self._button = Text(), button("", lambda: self._act())
+        self._text.setObjectName(name)
+        self.setLayout(row(self._text, self._button))
+        self.layout().setStretch(0, 1)
+        self.layout().setContentsMargins(5, 3, 3, 3)
+        self.hide()
+
+    def make(self, text: str, label: str, act: Callable[[], object]) -> None:
+        self._act = act
+        self._text.setText(text)
+        self._button.setText(label)
+        self.show()
+
+    def withdraw(self) -> None:
+        self._text.clear()
+        self.hide()
+
+
 class Choice(QComboBox):
     """A combo box of keys, shown by their titles."""
 
@@ -94,6 +119,9 @@ class Choice(QComboBox):
     @property
     def key(self) -> Any:
         return self._keys[self.currentIndex()]
+
+    def offers(self, key: Any) -> bool:
+        return key in self._keys
 
     def choose(self, key: Any) -> None:
         self.setCurrentIndex(self._keys.index(key))

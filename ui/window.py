@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayer, QgsProject
+from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
 
@@ -12,11 +13,11 @@ from ..core.distributions import scipy_module
 from ..core.text import listing, tr
 from ..gis.batch import Batch
 from ..gis.overlays.group import add_below_overlays
+from ..gis.points.datasets import dataset_of
 from ..gis.progress import CancelledError
 from ..gis.sample import load_sample
 from ..gis.task import Task
 from ..gis.vector.drawings import parts_of
-from ..job.systems import Systems
 from .apply_dialog import ApplyDialog
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
@@ -25,8 +26,10 @@ from .dialog.layers_page import LayersPage
 from .dialog.lines_page import LinesPage
 from .file_dialogs import ask_to_save
 from .help import HelpWindow
+from .input_watcher import InputWatcher
 from .map_view import MapView
 from .messages import refuse, showing_refusals, tell, tell_notices
+from .opener import Opener
 from .panel.panel import Panel
 from .picking.picker import Picker
 from .project_memory import ProjectMemory
@@ -43,17 +46,25 @@ class Windows(QObject):
         self.workspace = Workspace(self)
         self._map = MapView(self.workspace, iface.mapCanvas(), self._bar, self)
         self._picker = Picker(self.workspace, iface, self)
-        self._memory = ProjectMemory(self.workspace, self._bar, self)
+        self._memory = ProjectMemory(self.workspace, self._picker, self._bar, self)
         self._layers_page, clicks_page = LayersPage(), ClicksPage(self.workspace)
+        file_page = FilePage()
         pages = {
             "layers": (tr("Two point layers"), self._layers_page),
             "clicks": (tr("Clicks on the map, and the current points"), clicks_page),
-            "file": (tr("A file"), FilePage()),
+            "file": (tr("A file"), file_page),
             "lines": (tr("A layer of lines"), LinesPage()),
         }
         self._dialog = FitDialog(self.workspace, pages, main)
+        opener = Opener(self.workspace, self._dialog, clicks_page, file_page)
+        opener.scan_opened.connect(self._picker.start)
+        opener.fit_opened.connect(self._show_fit)
+        clicks_page.begun.connect(self._dialog.begin)
         clicks_page.picking_requested.connect(self._pick)
-        self._panel = Panel(self.workspace, self._bar, main)
+        self._panel = Panel(self.workspace, InputWatcher(self.workspace, self), self._bar, main)
+        self._panel.fit_bar.adding_requested.connect(self._add_fit)
+        self._panel.fit_bar.dialog_requested.connect(self.show_dialog)
+        self._panel.fit_bar.picking_requested.connect(self._pick)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._panel)
         self._panel.hide()
         self._dialog.fitted.connect(self._show_fit)
@@ -64,10 +75,9 @@ class Windows(QObject):
             self._dialog.choose_way("clicks")
 
     def restore(self) -> None:
-        """The points that the project holds."""
+        """The fits that the project holds."""
         self._memory.restore()
-        if self.workspace.job is not None:
-            self._dialog.choose_way("clicks")
+        if self.workspace.state.current.name:
             self.show_panel()
 
     def show_dialog(self) -> None:
@@ -91,6 +101,7 @@ class Windows(QObject):
         if not project.mapLayers():
             project.setCrs(sample.survey.crs())
         add_below_overlays(project, list(sample))
+        self._picker.stop()
         self._dialog.reset()
         self._dialog.choose_way("layers")
         self._layers_page.choose(sample.plan_marks, sample.survey)
@@ -98,7 +109,8 @@ class Windows(QObject):
             chooser.choose_field("sigma")
         self.show_dialog()
         self._dialog.fit()
-        self.workspace.set_source_layer(sample.plan)
+        origin = self.workspace.draft.origin
+        self.workspace.amend_origin(replace(origin, scan=dataset_of(sample.plan)))
         window = self._iface.mainWindow().geometry()
         self._dialog.move(window.left(), window.center().y())  # clear of the fit
 
@@ -116,11 +128,15 @@ class Windows(QObject):
     def _count_projects(self) -> None:
         self._project_number += 1
 
-    def _pick(self, layer: QgsMapLayer, systems: Systems) -> None:
-        with showing_refusals(self._bar):
-            self._picker.start(layer, systems)
+    def _add_fit(self) -> None:
+        if self.workspace.state.current.name:
+            self.workspace.set_state(self.workspace.state.with_blank())
+        self.show_dialog()
+
+    def _pick(self) -> None:
+        self.show_panel()
+        if self._picker.start():
             self._dialog.hide()
-            self.show_panel()
 
     def _save_overlays(self) -> None:
         if path := ask_to_save(self._panel, "GeoPackage", "coordfit.gpkg"):

@@ -1,52 +1,81 @@
-"""The one owner of the points, the settings and the result. Widgets listen to it."""
+"""The one owner of the project's fits, and of the current one's result. Widgets listen to it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Optional
+from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
 from ..core.errors import CoordfitError
+from ..core.points.editing import no_points, without
 from ..core.points.inputs import ControlPoints, Settings
+from ..gis.overlays.group import PREVIEW_OPACITY
+from ..gis.points.datasets import dataset_of, find_layer
+from ..job.fits import Fits, NamedFit
 from ..job.job import Job, Result
 from ..job.mapping import Mapping
+from ..job.origin import Origin
 from ..report.arrows import automatic_exaggeration
 from ..report.measures import Measures
 from ..report.style import Style
 from .examiner import Examiner
+from .history import History
 
-_State = tuple[Optional[Job], str]  # with the id of the source layer
-_UNDO_STEPS = 100
 _EXAMINED_AT_ONCE = 60  # points
 
 
 class Workspace(QObject):
-    edited = pyqtSignal()  # what belongs in the project: the job, or the source layer
+    edited = pyqtSignal()  # what belongs in the project
     restarted = pyqtSignal()  # what was chosen for earlier work no longer applies
-    changed = pyqtSignal()  # the job or the result
+    switched = pyqtSignal()  # another fit is the current one
+    changed = pyqtSignal()  # the fits or the result
     view_changed = pyqtSignal()  # only how they are shown
+    opacity_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     zoom_requested = pyqtSignal(list)  # to these rows; none means all
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.job: Job | None = None
+        self.state = Fits()
         self.result: Result | None = None
         self.refusal = ""  # why there is no result
-        self.settings = Settings()
-        self.local = "none"
-        self.source_layer_id = ""  # what is previewed, and picked on
         self.examiner = Examiner(self)
         self.examiner.examined.connect(self._show)
         self.examiner.refused.connect(lambda refusal: self._show(None, refusal))
         self.selection: list[int] = []
         self.style = Style(QLocale().decimalPoint())
         self.chosen_exaggeration: float | None = None
-        self._past: list[_State] = []
-        self._future: list[_State] = []
+        self.opacity = PREVIEW_OPACITY
+        self._history: History[Fits] = History()
+        self._solved: list[tuple[Job, Result]] = []  # so that a switch costs no second search
+
+    @property
+    def fits(self) -> tuple[NamedFit, ...]:
+        return self.state.all
+
+    @property
+    def name(self) -> str:
+        return self.state.current.title
+
+    @property
+    def draft(self) -> Job:
+        """The current fit, also while it has no points."""
+        return self.state.current.job
+
+    @property
+    def job(self) -> Job | None:
+        return self.draft if len(self.draft.points) else None
+
+    @property
+    def settings(self) -> Settings:
+        return self.draft.settings
+
+    @property
+    def local(self) -> str:
+        return self.draft.local
 
     @property
     def measures(self) -> Measures | None:
@@ -61,7 +90,8 @@ class Workspace(QObject):
 
     @property
     def source_layer(self) -> QgsMapLayer | None:
-        return QgsProject.instance().mapLayer(self.source_layer_id)
+        """What is previewed, and picked on."""
+        return find_layer(self.draft.origin.scan)
 
     @property
     def exaggeration(self) -> float:
@@ -70,52 +100,74 @@ class Workspace(QObject):
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._past)
+        return self._history.can_undo
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._future)
+        return self._history.can_redo
 
-    def set_job(self, job: Job | None, source_layer_id: str | None = None) -> None:
-        """The source layer stays, unless another is given; "" for none."""
-        self._past, self._future = [*self._past[-_UNDO_STEPS:], self._state], []
-        self._edit(job, self.source_layer_id if source_layer_id is None else source_layer_id)
+    def result_of(self, fit: NamedFit) -> Result | None:
+        """If it has been computed to the end."""
+        found = (result for job, result in self._solved if _ask_the_same(job, fit.job))
+        return next((_carrying(result, fit.job) for result in found), None)
 
-    def start_afresh(self, job: Job | None, source_layer_id: str = "") -> None:
-        """For another project: what went before cannot be undone into it."""
-        self._past, self._future, self.source_layer_id = [], [], source_layer_id
-        self.settings, self.local, self.chosen_exaggeration = Settings(), "none", None
-        self.restarted.emit()
-        self._adopt(job)
+    def set_state(self, state: Fits) -> None:
+        """Every change goes through here, and can be undone."""
+        self._history.record(self.state, state)
+        self._edit(state)
 
-    def set_source_layer(self, layer: QgsMapLayer | None) -> None:
-        if layer is not self.source_layer:
-            self.source_layer_id = "" if layer is None else layer.id()
-            self.edited.emit()
-            self.view_changed.emit()
+    def add_fit(self, job: Job, name: str = "") -> None:
+        self.set_state(self.state.with_new(job, name))
+
+    def switch_to(self, index: int) -> None:
+        if index != self.state.index:
+            self._edit(self.state.at(index))
+
+    def set_job(self, job: Job) -> None:
+        """Of the current fit. A change of its points is noted, to survive a refresh."""
+        draft = self.draft
+        is_edit = job.origin is draft.origin and job.systems == draft.systems
+        if is_edit and job.points is not draft.points:
+            job = replace(job, origin=draft.with_points(job.points).origin)
+        self.set_state(self.state.with_job(job))
 
     def set_points(self, points: ControlPoints | None) -> None:
-        if self.job is not None:
-            self.set_job(None if points is None else replace(self.job, points=points))
+        self.set_job(replace(self.draft, points=no_points() if points is None else points))
+
+    def delete_selected(self) -> None:
+        if self.selection:
+            self.set_points(without(self.draft.points, self.selection))
 
     def set_settings(self, settings: Settings, local: str | None = None) -> None:
         if (settings, local or self.local) != (self.settings, self.local):
-            self.settings, self.local = settings, local or self.local
-            if self.job is not None:
-                self.set_job(self.with_settings(self.job))
+            self.set_job(replace(self.draft, settings=settings, local=local or self.local))
 
-    def with_settings(self, job: Job) -> Job:
-        return replace(job, settings=self.settings, local=self.local)
+    def set_source_layer(self, layer: QgsMapLayer | None) -> None:
+        if layer is not self.source_layer:
+            scan = None if layer is None else dataset_of(layer)
+            self.set_origin(replace(self.draft.origin, scan=scan))
+
+    def set_origin(self, origin: Origin) -> None:
+        self.set_job(replace(self.draft, origin=origin))
+
+    def amend_origin(self, origin: Origin) -> None:
+        """For inputs that have another name or place now, which is no step to undo."""
+        if origin != self.draft.origin:
+            self._edit(self.state.with_job(replace(self.draft, origin=origin)))
+
+    def start_afresh(self, state: Fits) -> None:
+        """For another project: what went before cannot be undone into it."""
+        self._history, self._solved, self.chosen_exaggeration = History(), [], None
+        self.restarted.emit()
+        self._adopt(state, is_another=True)
 
     def undo(self) -> None:
-        if self._past:
-            self._future.append(self._state)
-            self._edit(*self._past.pop())
+        if self.can_undo:
+            self._edit(self._history.undo())
 
     def redo(self) -> None:
-        if self._future:
-            self._past.append(self._state)
-            self._edit(*self._future.pop())
+        if self.can_redo:
+            self._edit(self._history.redo())
 
     def select(self, rows: Sequence[int]) -> None:
         if sorted(rows) != self.selection:
@@ -130,21 +182,24 @@ class Workspace(QObject):
         self.chosen_exaggeration = factor
         self.view_changed.emit()
 
-    @property
-    def _state(self) -> _State:
-        return self.job, self.source_layer_id
+    def set_opacity(self, opacity: float) -> None:
+        """Of the preview."""
+        if opacity != self.opacity:
+            self.opacity = opacity
+            self.opacity_changed.emit()
 
-    def _edit(self, job: Job | None, source_layer_id: str) -> None:
-        self.source_layer_id = source_layer_id
-        self._adopt(job)
+    def _edit(self, state: Fits) -> None:
+        self._adopt(state, (state.index, len(state.all)) != (self.state.index, len(self.fits)))
         self.edited.emit()
 
-    def _adopt(self, job: Job | None) -> None:
-        if not (job and self.job and len(job.points) == len(self.job.points)):
+    def _adopt(self, state: Fits, is_another: bool) -> None:
+        if is_another or len(state.current.job.points) != len(self.draft.points):
             self.selection = []
-        self.job, result, refusal, later = job, None, "", False
-        if job is not None:
-            self.settings, self.local = job.settings, job.local
+        if is_another:
+            self.chosen_exaggeration = None
+        self.state = state
+        job, result, refusal, later = self.job, self.result_of(state.current), "", False
+        if job is not None and result is None:
             later = len(job.points) > _EXAMINED_AT_ONCE and job.points.dimension == 2
             try:
                 result = job.fitted() if later else job.fitted().examined()
@@ -152,7 +207,23 @@ class Workspace(QObject):
                 refusal = str(error)
         self.examiner.examine(result if later else None)
         self._show(result, refusal)
+        if is_another:
+            self.switched.emit()
 
     def _show(self, result: Result | None, refusal: str = "") -> None:
         self.result, self.refusal = result, refusal
+        if result and not self.examiner.is_busy:
+            others = [fit.job for fit in self.fits if not _ask_the_same(fit.job, self.draft)]
+            kept = [s for s in self._solved if any(_ask_the_same(s[0], job) for job in others)]
+            self._solved = [*kept, (self.draft, result)]
         self.changed.emit()
+
+
+def _ask_the_same(job: Job, other: Job) -> bool:
+    """Whether they have one result."""
+    aside = replace(other, crop=job.crop, origin=job.origin)
+    return job.points is other.points and job == aside
+
+
+def _carrying(result: Result, job: Job) -> Result:
+    return replace(result, job=replace(result.job, crop=job.crop, origin=job.origin))

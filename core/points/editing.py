@@ -31,17 +31,6 @@ def with_role(points: ControlPoints, rows: Sequence[int], role: str) -> ControlP
     )
 
 
-def with_roles_of(points: ControlPoints, earlier: ControlPoints) -> ControlPoints:
-    """Carry over what the user decided of points that have been read again."""
-    rows = {name: row for row, name in enumerate(earlier.ids)}
-    match = np.array([rows.get(name, -1) for name in points.ids])
-    carried: dict[str, Any] = {
-        name: np.where(match >= 0, getattr(earlier, name)[match], getattr(points, name))
-        for name in ("roles", "held", "trusted")
-    }
-    return replace(points, **carried)
-
-
 def without(points: ControlPoints, rows: Sequence[int]) -> ControlPoints | None:
     """None if no point remains."""
     kept = np.flatnonzero(~_mask(points, rows))

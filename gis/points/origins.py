@@ -12,17 +12,18 @@ from ...formats.origins import read_file_origin
 from ...job.geotransform import Raster
 from ...job.job import Job
 from ...job.origin import Origin, SideOrigin
-from ...job.refresh import is_out_of_date, read_from
+from ...job.refresh import is_out_of_date, prepared_like, read_from
+from ...job.systems import Systems
 from ..raster.layers import raster_of
 from ..vector.features import Features
 from .datasets import open_layer
 from .from_layers import Side, job_from_layers, job_from_lines
 
 
-def read_origin(origin: Origin) -> Job:
-    """Not yet prepared. It belongs to the main thread."""
+def read_origin(origin: Origin, earlier: Systems | None = None) -> Job:
+    """Not yet prepared. `earlier` are those of the last reading. For the main thread only."""
     if origin.way == "file":
-        return read_file_origin(origin, scan_raster(origin))
+        return read_file_origin(origin, _scan_raster(origin, earlier))
     if origin.way == "layers":
         source, target = (side_of(side, _features(side)) for side in (origin.source, origin.target))
         job = job_from_layers(source, target, origin.dimension, origin.joint_file)
@@ -34,25 +35,27 @@ def read_origin(origin: Origin) -> Job:
 
 def has_changed(job: Job) -> bool:
     """Whether its layers or files now hold other points. It refuses if they cannot be read."""
-    return bool(job.origin.datasets) and is_out_of_date(job, read_origin(job.origin))
+    return bool(job.origin.datasets) and is_out_of_date(job, read_origin(job.origin, job.systems))
+
+
+def read_again(job: Job) -> Job:
+    """Prepared like the job, and without its edits."""
+    return prepared_like(read_origin(job.origin, job.systems), job)
 
 
 def side_of(side: SideOrigin, features: Features) -> Side:
     return Side(features, side.id_field, side.z_field, side.precision)
 
 
-def scan_raster(origin: Origin) -> Raster | None:
+def _scan_raster(origin: Origin, earlier: Systems | None) -> Raster | None:
+    """As it lay when the points were taken: the fit may have given it a world file since."""
     layer = origin.scan and open_layer(origin.scan)
-    return raster_of(layer) if isinstance(layer, QgsRasterLayer) else None
-
-
-def selection_of(layer: QgsVectorLayer, earlier: SideOrigin | None = None) -> tuple[int, ...]:
-    """A project does not keep selections, so with none, that of the `earlier` reading stands."""
-    selection = tuple(sorted(layer.selectedFeatureIds())) or (earlier and earlier.selection)
-    if not selection:
-        text = tr("No features of {name} are selected. Select some, or use all.")
-        raise CoordfitError(text.format(name=layer.name()))
-    return selection
+    if not isinstance(layer, QgsRasterLayer):
+        return None
+    raster = raster_of(layer)
+    if earlier and (earlier.source_geotransform or earlier.source_space == "pixel"):
+        return replace(raster, geotransform=earlier.source_geotransform, crs=earlier.source_crs)
+    return raster
 
 
 def _features(side: SideOrigin) -> Features:

@@ -39,6 +39,7 @@ class Desktop:
         self.folder = Path(os.environ["COORDFIT_FOLDER"])
         self.data = Path(os.environ.get("COORDFIT_TEST_DATA", ""))
         self.errors = []
+        self.clicks = 0  # that a user would have needed so far
 
     def install(self):
         QgsSettings().setValue("qgis/UseNativeDialogs", False)
@@ -46,7 +47,9 @@ class Desktop:
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.window.setGeometry(QApplication.primaryScreen().geometry())
         self.find("Browser").hide()
-        pyplugin_installer.instance().installFromZipFile(os.environ["COORDFIT_ZIP"])
+        if "coordfit" not in utils.active_plugins:
+            pyplugin_installer.instance().installFromZipFile(os.environ["COORDFIT_ZIP"])
+            QgsSettings().sync()
         assert "coordfit" in utils.active_plugins
         self.iface.messageBar().clearWidgets()
         self.wait()
@@ -87,18 +90,21 @@ class Desktop:
         assert button.isEnabled(), f"{text} is disabled"
         spot = button.rect().center()
         spot.setX(8)  # where a check box has its box
+        self.clicks += 1
         QTest.mouseClick(button, LEFT, pos=spot)
         self.wait()
 
     def menu(self, text):
         found = [action for action in self.window.findChildren(QAction) if action.text() == text]
         assert found, f"no menu entry says {text}"
+        self.clicks += 1
         found[-1].trigger()
         self.wait()
 
     def choose(self, name, text):
         box = self.find(name)
         assert box.findText(text) >= 0, f"{name} does not offer {text}"
+        self.clicks += 2
         box.setCurrentIndex(box.findText(text))
         box.activated.emit(box.currentIndex())
         self.wait()
@@ -107,6 +113,17 @@ class Desktop:
         edit = self.find(name)
         edit.setText(text)
         edit.editingFinished.emit()
+        self.wait()
+
+    def press(self, widget, key, modifier=Qt.KeyboardModifier.NoModifier):
+        widget.setFocus()
+        QTest.keyClick(widget, key, modifier)
+        self.wait()
+
+    def choose_in_popup(self, text):
+        menu = QApplication.activePopupWidget()
+        (action,) = (action for action in menu.actions() if action.text() == text)
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
         self.wait()
 
     def answer(self, reply):
@@ -124,6 +141,7 @@ class Desktop:
     def answer_with_file(self, path):
         def reply(dialog):
             assert isinstance(dialog, QFileDialog)
+            self.clicks += 2
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
             QMetaObject.invokeMethod(dialog, "accept")  # it is protected
 
@@ -162,6 +180,7 @@ class Desktop:
 
     def click_on(self, canvas, position, button=LEFT):
         assert canvas.viewport().rect().contains(self.spot(canvas, position)), position
+        self.clicks += 1
         QTest.mouseClick(canvas.viewport(), button, pos=self.spot(canvas, position))
         self.wait()
 
@@ -244,6 +263,7 @@ def play():
     try:
         desktop.install()
         script, _, function = os.environ["COORDFIT_SCENARIO"].rpartition(":")
+        sys.path.append(str(Path(script).parents[1]))  # scenarios share their helpers
         runpy.run_path(script)[function](desktop)
         desktop.wait()
     except BaseException:

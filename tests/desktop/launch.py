@@ -17,10 +17,13 @@ def build_zip(folder):
 def play(scenario, folder, settings="", screen="1366x768", **environment):
     """Run `script.py:function` in the desktop; return the Python errors that occurred there."""
     ini = folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
-    ini.parent.mkdir(parents=True)
     quiet = "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
     quiet += "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
-    ini.write_text(quiet + settings)
+    if not ini.exists():  # or else QGIS starts again, with the profile that it left
+        ini.parent.mkdir(parents=True)
+        ini.write_text(quiet + settings)
+    outcome = folder / "errors.json"
+    outcome.unlink(missing_ok=True)
     environment = {
         **os.environ,
         "QT_QPA_PLATFORM": "xcb",
@@ -46,7 +49,6 @@ def play(scenario, folder, settings="", screen="1366x768", **environment):
         ),
     ]
     run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    outcome = folder / "errors.json"
     if not outcome.exists():
         return [f"QGIS ended early, with status {run.returncode}:\n{run.stdout}{run.stderr}"]
     return json.loads(outcome.read_text())

@@ -248,7 +248,6 @@ def interruptions(desktop):
     desktop.project.addMapLayer(QgsRasterLayer(str(desktop.folder / "scan.png"), "again"))
     desktop.menu("Fit a Transformation…")
     desktop.choose("picked_layer", "again")
-    desktop.answer(lambda _box: desktop.button("Add to them").click())
     desktop.click("Pick points")
     desktop.click_on(source, PLACES[5])
     assert markers(desktop.canvas)
@@ -297,3 +296,67 @@ def changes_of_mind(desktop):
         "",
         0,
     )
+
+
+def tools(desktop):
+    """With QGIS's panels as a new profile has them."""
+    desktop.find("Browser").show()
+    source = start_picking(desktop, scan_file(desktop.folder))
+    assert min(source.width(), source.height()) >= 350, source.size()
+    pick(desktop, source, PLACES[[0, 11, 3]])
+    desktop.screenshot("tools")
+
+    desktop.find("source_rotation").setValue(90)
+    desktop.click("Show the whole source")
+    left, right = (desktop.spot(source, place) for place in PLACES[[0, 3]])
+    assert abs(left.x() - right.x()) <= 1 < right.y() - left.y()
+    pick(desktop, source, PLACES[[8]])
+    np.testing.assert_allclose(stored(desktop)[3]["source"], PLACES[8], atol=1.5)
+
+    control = Qt.KeyboardModifier.ControlModifier
+    for widget in (source, desktop.canvas, desktop.find("points")):
+        desktop.press(widget, Qt.Key.Key_Z, control)
+        assert len(stored(desktop)) == 3
+        desktop.press(widget, Qt.Key.Key_Y, control)
+        assert len(stored(desktop)) == 4
+
+    desktop.click_on(source, PLACES[11], Qt.MouseButton.RightButton)
+    assert [point["id"] for point in desktop.layer("Control points").selectedFeatures()] == ["2"]
+    desktop.screenshot("tools_menu")
+    desktop.choose_in_popup("Leave out")
+    assert desktop.table("points")["2"]["Test"] == "off"
+    desktop.click_on(desktop.canvas, on_map(PLACES[3]), Qt.MouseButton.RightButton)
+    assert [point["id"] for point in source.layers()[0].selectedFeatures()] == ["3"]
+    desktop.choose_in_popup("Zoom to")
+    assert source.center().distance(*PLACES[3]) < 2
+    assert desktop.canvas.center().distance(*on_map(PLACES[3])) < 1
+    desktop.click("Show the whole source")
+
+    desktop.find("opacity").setValue(35)
+    assert desktop.layer("Preview").opacity() == 0.35
+
+    # On UTM 32N's central meridian, the northing is 0.9996 times GRS 80's arc of 5540847.042 m.
+    desktop.click_on(source, PLACES[5])
+    desktop.click("Type…")
+    for axis, text in (("x", "50°N"), ("y", "9 00 00 E")):
+        desktop.type(f"point_target_{axis}", text)
+    desktop.click("OK")
+    assert "Choose the CRS of the graticule" in desktop.find("point_notice").text()
+    desktop.find("point_crs").setCrs(QgsCoordinateReferenceSystem("EPSG:4258"))
+    desktop.click("OK")
+    assert "50°N belongs in y" in desktop.find("point_notice").text()
+    desktop.screenshot("tools_type")
+    for axis, text in (("x", "9 00 00 E"), ("y", "49°59'60\"N")):
+        desktop.type(f"point_target_{axis}", text)
+    desktop.click("OK")
+    np.testing.assert_allclose(stored(desktop)[4]["target"], (5e5, 0.9996 * 5540847.042), atol=1e-3)
+    assert not [
+        layer.name() for layer in desktop.project.mapLayers().values() if is_warned_of(layer)
+    ]
+
+
+def is_warned_of(layer):
+    """As QGIS decides when a project is closed."""
+    if layer.providerType() == "memory":
+        return layer.featureCount() and not layer.customProperty("skipMemoryLayersCheck")
+    return layer.isTemporary() and layer.customProperty("coordfit/overlay")

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -8,11 +10,14 @@ from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QMessageBox, QWidget
 
 from ...core.errors import CoordfitError
-from ...core.points.editing import with_roles_of
 from ...core.points.inputs import Settings
 from ...core.text import tr
-from ...formats.saved.fit import load_fit
-from ..file_dialogs import ask_to_open
+from ...gis.points.datasets import dataset_of
+from ...gis.points.sources import add_dataset
+from ...job.job import Job
+from ...job.origin import Origin
+from ...job.picked import with_stated_sigmas
+from ...job.refresh import prepared_like, refreshed
 from ..messages import showing_refusals
 from ..widgets import Choice, Notice, ScrollingPage, Text, button, column, row
 from ..workspace import Workspace
@@ -25,6 +30,7 @@ from .working_crs import WorkingCrsChooser
 class FitDialog(QDialog):
     fitted = pyqtSignal()
     help_requested = pyqtSignal()
+    opening_requested = pyqtSignal()
 
     def __init__(
         self, workspace: Workspace, pages: dict[str, tuple[str, Page]], parent: QWidget
@@ -38,7 +44,7 @@ class FitDialog(QDialog):
         self._way = Choice({key: title for key, (title, _) in pages.items()})
         self._way.setObjectName("way")
         self._settings, self.precision = SettingsWidgets(self), PrecisionGroup()
-        self._use_z, self._working_crs, self._notice = (
+        self._use_z, self._working_crs, self.notice = (
             QCheckBox(tr("Use Z (3D)")),
             WorkingCrsChooser(),
             Notice(),
@@ -49,26 +55,32 @@ class FitDialog(QDialog):
         )
         self._pairs, self._left_out = Text(), button(tr("Show notes"), self._show_notes)
         self._pairs.setObjectName("pairs")
-        self._notice.setObjectName("notice")
+        self.notice.setObjectName("notice")
+        self._outlook = Text()
+        self._outlook.setObjectName("outlook")
+        self._outlook.setWordWrap(False)
         self._notes: tuple[str, ...] = ()
+        # What the widgets last took from the workspace, or gave to it.
+        self._origin: Origin | None = None
+        self._shown_settings: tuple[Settings, str] | None = None
+        self._is_handing_over = False
         self._lay_out()
 
         # Several changes in a row cost one reading of the points.
         self._recount = QTimer(self)
         self._recount.setSingleShot(True)
         self._recount.timeout.connect(self._count_pairs)
-        for signal in (
-            self._way.currentIndexChanged,
-            self._use_z.toggled,
-            self._geocentric.toggled,
-        ):
-            signal.connect(self._arrange)
+        self._way.currentIndexChanged.connect(self._follow_way)
+        for box in (self._use_z, self._geocentric):
+            box.toggled.connect(self._arrange)
         for page in self._pages.values():
             page.changed.connect(partial(self._follow_page, page))
             page.heights_found.connect(self._use_z.setChecked)
         self._settings.edited.connect(self._apply_settings)
         workspace.changed.connect(self._follow_workspace)
+        workspace.switched.connect(self._show_fit)
         workspace.restarted.connect(self.reset)
+        self._origin = workspace.draft.origin
         self._follow_workspace()
         self._arrange()
 
@@ -78,35 +90,27 @@ class FitDialog(QDialog):
     def reset(self) -> None:
         """Folded away, earlier choices would act unseen."""
         self._settings.show(Settings(), "none")
-        self._notice.say("")
+        self.notice.say("")
         for box in (self._use_z, self._geocentric):
             box.setChecked(False)
         for chooser in (self.precision.source, self.precision.target):
             chooser.kind.choose("none")
 
     def fit(self) -> None:
-        self._recount.start(0)  # the layers or files may have been edited
-        with showing_refusals(self._notice):
-            job, earlier = self._page.read(self._dimension, self.precision), self._workspace.job
+        with self._handing_over():
             if self._page.reads:
-                job = (
-                    job.prepared(True) if self._is_geocentric else self._working_crs.applied_to(job)
-                )
-            known = earlier is not None and earlier.systems == job.systems
-            if earlier and known:
-                job = replace(job, points=with_roles_of(job.points, earlier.points))
-            layer, kept = self._page.source_layer(), None if known or not self._page.reads else ""
-            job = replace(job, settings=self._settings.settings(), local=self._settings.local())
-            self._workspace.set_job(job, kept if layer is None else layer.id())
-            if earlier and known and (lost := len(earlier.points) - len(job.points)) > 0:
-                text = tr(
-                    "{count} earlier pairs are not in this input. Undo brings them back.",
-                    count=lost,
-                )
-                self._notice.say(text)
+                self._fit_input()
+            else:
+                self._fit_current_points()
             if self._workspace.refusal:
                 raise CoordfitError(self._workspace.refusal)
             self.fitted.emit()
+
+    def begin(self, job: Job) -> None:
+        """A fit without points, with the settings and the precision that are chosen."""
+        with self._handing_over():
+            job = replace(job, origin=self.precision.given_to(job.origin))
+            self._workspace.add_fit(self._with_settings(job))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -124,6 +128,54 @@ class FitDialog(QDialog):
     def _dimension(self) -> int | None:
         """None for a geocentric fit, which takes heights where there are some."""
         return None if self._is_geocentric else 3 if self._use_z.isChecked() else 2
+
+    @property
+    def _continues(self) -> bool:
+        return self._page.is_about(self._workspace.draft.origin)
+
+    @property
+    def _starts_another(self) -> bool:
+        return self._workspace.job is not None and not self._continues
+
+    def _read(self, origin: Origin) -> Job:
+        """Going on with a fit, in the coordinates that it has."""
+        earlier = self._workspace.job if self._page.reads and self._continues else None
+        job = self._page.read(origin, earlier.systems if earlier else None)
+        is_flat = earlier is not None and not (earlier.systems.geocentric or self._is_geocentric)
+        return prepared_like(job, earlier) if earlier and is_flat else job
+
+    def _fit_input(self) -> None:
+        origin = self.precision.given_to(self._page.origin(self._dimension))
+        job, earlier = self._read(origin), self._workspace.job
+        job = job.prepared(True) if self._is_geocentric else self._working_crs.applied_to(job)
+        if earlier and self._continues:
+            outcome = refreshed(earlier, job)
+            self._workspace.set_job(self._with_settings(outcome.job))
+            self.notice.say(" ".join(outcome.changes))
+        else:
+            scan = origin.scan and dataset_of(add_dataset(origin.scan, as_scan=True))
+            job = replace(job, origin=replace(job.origin, scan=scan))
+            self._workspace.add_fit(self._with_settings(job))
+        self._page.note_use(self._workspace.draft.origin)
+
+    def _fit_current_points(self) -> None:
+        job = self._read(self._page.origin(None))
+        sigmas = (side.precision().sigma for side in (self.precision.source, self.precision.target))
+        self._workspace.set_job(self._with_settings(with_stated_sigmas(job, *sigmas)))
+
+    def _with_settings(self, job: Job) -> Job:
+        return replace(job, settings=self._settings.settings(), local=self._settings.local())
+
+    @contextmanager
+    def _handing_over(self) -> Iterator[None]:
+        """The widgets hold what the workspace is about to get, and need not follow it."""
+        self._is_handing_over = True
+        try:
+            with showing_refusals(self.notice):
+                yield
+        finally:
+            self._is_handing_over = False
+            self._arrange()
 
     def _lay_out(self) -> None:
         way, pairs = row(tr("Points from"), self._way), row(self._pairs, self._left_out)
@@ -146,12 +198,15 @@ class FitDialog(QDialog):
         fit.setDefault(True)
         buttons = row(
             button(tr("Help"), self.help_requested.emit),
-            button(tr("Open…"), self._open, tr("Open a saved fit")),
+            button(
+                tr("Open…"), self.opening_requested.emit, tr("A scan, its points, or a saved fit")
+            ),
             None,
+            self._outlook,
             fit,
             button(tr("Close"), self.close),
         )
-        self.setLayout(column(ScrollingPage(form), self._notice, buttons))
+        self.setLayout(column(ScrollingPage(form), self.notice, buttons))
 
     def _follow_page(self, changed: Page) -> None:
         if changed is self._page:
@@ -166,13 +221,14 @@ class FitDialog(QDialog):
         self._page.set_dimension(self._dimension or 3)
         self.precision.set_layers(*self._page.precision_layers())
         self.precision.set_dimension(self._dimension or 3)
+        self._outlook.setText(tr("as a new fit") if self._starts_another else "")
         self._recount.start(0)
 
     def _count_pairs(self) -> None:
         if not self.isVisible():
             return
         try:
-            job = self._page.read(self._dimension, None)
+            job = self._read(self._page.origin(self._dimension))
             self._working_crs.propose(job if self._page.reads and not self._is_geocentric else None)
         except CoordfitError as refusal:
             self._working_crs.propose(None)
@@ -192,16 +248,39 @@ class FitDialog(QDialog):
         box.exec()
 
     def _apply_settings(self) -> None:
-        with showing_refusals(self._notice):
-            self._workspace.set_settings(self._settings.settings(), self._settings.local())
+        """Those for another input wait until it is fitted."""
+        if self._continues:
+            with showing_refusals(self.notice):
+                self._workspace.set_settings(self._settings.settings(), self._settings.local())
+
+    def _follow_way(self) -> None:
+        self._arrange()
+        if self._workspace.job and self._continues:  # another way may not have offered its kind
+            self.precision.show_origin(self._workspace.draft.origin)
 
     def _follow_workspace(self) -> None:
-        self._settings.show(self._workspace.settings, self._workspace.local)
+        draft = self._workspace.draft
+        named = self._workspace.state.current.name
+        self.setWindowTitle(f"Coordfit: {named}" if named else "Coordfit")
+        if (draft.settings, draft.local) != self._shown_settings:
+            self._shown_settings = draft.settings, draft.local
+            self._settings.show(draft.settings, draft.local)
+        if draft.origin.choices != self._origin:
+            self._show_fit()
 
-    def _open(self) -> None:
-        path = ask_to_open(self, tr("Open a saved fit"), tr("Saved fit (*.json)"))
-        if path:
-            with showing_refusals(self._notice):
-                self._workspace.set_job(load_fit(path).job, "")
-                self.choose_way("clicks")
-                self.fitted.emit()
+    def _show_fit(self) -> None:
+        draft = self._workspace.draft
+        self._origin = origin = draft.origin.choices
+        if self._is_handing_over:
+            return
+        self._settings.show(draft.settings, draft.local)
+        with showing_refusals(self.notice):
+            self._pages["clicks"].show_origin(origin)
+            if self._workspace.job or origin.scan:  # a blank fit goes on in the last one's way
+                is_shown = self._pages[origin.way].show_origin(origin)
+                self.choose_way(origin.way if is_shown else "clicks")
+                self._geocentric.setChecked(draft.systems.geocentric)
+                self._use_z.setChecked(draft.points.dimension == 3)
+                self._arrange()
+                self.precision.show_origin(origin)
+        self._arrange()

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from textwrap import shorten
 
@@ -10,18 +9,21 @@ from qgis.gui import QgsFileWidget, QgsSpinBox
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.readers import read_control_points, tables_in
+from ...formats.beside import scan_beside
+from ...formats.origins import file_origin, options_of
+from ...formats.readers import tables_in
 from ...formats.readers.opening import sheets_in
 from ...formats.readers.options import ReadOptions
 from ...formats.readers.sheet import LIST_MEANINGS, PAIR_MEANINGS, Sheet
 from ...gis.compat import RASTER_LAYERS
-from ...gis.crs import crs_text
-from ...gis.raster.layers import raster_of
+from ...gis.crs import crs_text, qgis_crs
+from ...gis.points.datasets import dataset_of, find_layer
 from ...job.job import Job
+from ...job.origin import Dataset, Origin
+from ...job.systems import Systems
 from ..widgets import Choice, CrsBox, LayerBox, Notice, Text, button, form, row
 from .columns_dialog import ColumnsDialog
 from .page import Page
-from .precision import PrecisionGroup
 from .table_preview import TablePreview
 
 _SHOWN_ROWS = 4  # of both tables together
@@ -43,6 +45,8 @@ class FilePage(Page):
         self._map.setRange(0, 9999)
         self._map.setClearValue(0, tr("Which map?"))
         self._doubts = Notice()
+        self._scan: Dataset | None = None  # of the file, if it is not in the project
+        self._is_raster_used = False  # by a fit, so that it says nothing of the next file
         self._columns: list[tuple[str, ...]] = []
         self._tables: list[Sheet] = []
         self._assign = button(tr("Columns…"), self._assign_columns, tr("Say what the columns are"))
@@ -71,6 +75,7 @@ class FilePage(Page):
         self.setLayout(layout)
 
     def _connect(self) -> None:
+        self._raster.activated.connect(self._follow_raster)
         for file, sheet in zip(self._files, self._sheets):
             file.fileChanged.connect(self._follow_files)
             sheet.setToolTip(tr("The sheet or layer that holds the points"))
@@ -82,25 +87,55 @@ class FilePage(Page):
         ):
             signal.connect(self.changed)
 
-    def source_layer(self) -> QgsMapLayer | None:
-        return self._raster.currentLayer()
+    def choose(self, path: Path, scan: QgsMapLayer | None) -> None:
+        """With nothing left of the last file."""
+        self.show_origin(file_origin([path], ReadOptions()))
+        self._propose_raster()
+        if scan is not None:
+            self._raster.setLayer(scan)
+            self._scan = dataset_of(scan)  # the box offers no drawings
+        self._look_for_heights()
 
-    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
-        self._reading.setText("")
-        self._doubts.say("")
-        self._show_tables(dimension)
+    def origin(self, dimension: int | None) -> Origin:
         if not self._paths:
             raise CoordfitError(tr("Choose a file of control points."))
-        layer = self.source_layer()
-        raster = None if layer is None else raster_of(layer)
-        options = replace(self._options(dimension), raster=raster)
-        job = read_control_points(self._paths[0], options, *self._paths[1:])
+        layer = self._raster.currentLayer()
+        scan = self._scan if layer is None else dataset_of(layer)
+        return file_origin(self._paths, self._options(dimension), scan)
+
+    def show_origin(self, origin: Origin) -> bool:
+        options, paths = options_of(origin), [str(each.path) for each in origin.datasets]
+        for file, path in zip(self._files, [*paths, ""]):
+            file.setFilePath(path)
+        for box, sheet in zip(self._sheets, (options.sheet, options.target_sheet)):
+            if not box.offers(sheet):  # given by its number, or gone
+                box.offer({None: tr("First with points"), sheet: str(sheet)})
+            box.choose(sheet)
+        for box, crs in zip(self._crs, (options.source_crs, options.target_crs)):
+            box.setCrs(qgis_crs(crs))
+        self._map.setValue(options.map_number or 0)
+        self._columns = [options.columns, options.target_columns]
+        self._raster.setLayer(find_layer(origin.scan))
+        self.note_use(origin)
+        return True
+
+    def note_use(self, origin: Origin) -> None:
+        self._scan, self._is_raster_used = origin.scan, True
+
+    def read(self, origin: Origin, earlier: Systems | None) -> Job:
+        self._clear()
+        self._show_tables(origin.dimension)
+        job = super().read(origin, earlier)
         # The first sentences state the columns, which the previews show.
         self._reading.setText(" ".join(job.reading[len(self._tables) :]))
         self._doubts.say(
             "\n".join(shorten(note, _LONGEST_NOTE) for note in job.notes[:_SHOWN_NOTES])
         )
-        return precision.given_to(job) if precision else job
+        return job
+
+    def _clear(self) -> None:
+        self._reading.setText("")
+        self._doubts.say("")
 
     @property
     def _paths(self) -> list[Path]:
@@ -129,7 +164,18 @@ class FilePage(Page):
             preview.show_sheet(table, _SHOWN_ROWS // max(len(self._tables), 1))
         self._assign.setEnabled(bool(self._tables))
 
+    def _follow_raster(self) -> None:
+        self._scan, self._is_raster_used = None, False
+
+    def _propose_raster(self) -> None:
+        beside = scan_beside(self._paths[0]) if self._paths else None
+        self._scan = Dataset.of_file(beside) if beside else None
+        if beside or self._is_raster_used:
+            self._raster.setLayer(find_layer(self._scan))
+            self._is_raster_used = bool(beside)
+
     def _follow_files(self) -> None:
+        self._propose_raster()
         self._map.clear()
         self._map.setVisible(self._files[0].filePath().lower().endswith(".json"))
         for file, sheet in zip(self._files, self._sheets):
@@ -142,11 +188,13 @@ class FilePage(Page):
 
     def _follow_tables(self) -> None:
         self._columns = []
+        self._clear()
+        self._show_tables(None)
         self._look_for_heights()
 
     def _look_for_heights(self) -> None:
         with suppress(CoordfitError):  # it is shown when the pairs are counted
-            self.heights_found.emit(self.read(None, None).points.dimension == 3)
+            self.heights_found.emit(self.read(self.origin(None), None).points.dimension == 3)
         self.changed.emit()
 
     def _assign_columns(self) -> None:

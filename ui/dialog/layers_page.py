@@ -3,19 +3,18 @@ from __future__ import annotations
 from contextlib import suppress
 
 from qgis.core import QgsVectorLayer
-from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...gis.compat import POINT_LAYERS
-from ...gis.points.from_layers import Side, job_from_layers
+from ...gis.points.datasets import dataset_of, find_layer
 from ...gis.points.id_fields import guess_id_fields
 from ...gis.vector.features import Features
-from ...job.job import Job
-from ...job.origin import SidePrecision
+from ...job.origin import Origin, SideOrigin
 from ..widgets import LayerBox, field_box
 from .page import Page
-from .precision import PrecisionGroup
+from .selection_box import SelectionBox
 
 
 class _SideWidgets:
@@ -25,14 +24,19 @@ class _SideWidgets:
             field_box(tr("by order")),
             field_box(tr("geometry")),
         )
-        self.selected, self.z_label = QCheckBox(tr("Selected features only")), QLabel(tr("Z"))
+        self.selected, self.z_label = SelectionBox(), QLabel(tr("Z"))
         self.id.setToolTip(tr("Points with the same id are a pair"))
         for suffix in ("layer", "id", "z", "selected"):
             getattr(self, suffix).setObjectName(f"{name}_{suffix}")
 
-    def side(self, precision: SidePrecision) -> Side:
-        features = Features.of_layer(self.layer.currentLayer(), self.selected.isChecked())
-        return Side(features, self.id.currentField(), self.z.currentField(), precision)
+    def side(self) -> SideOrigin:
+        layer, fields = self.layer.currentLayer(), (self.id.currentField(), self.z.currentField())
+        return SideOrigin(dataset_of(layer), *fields, self.selected.selection(layer))
+
+    def show_side(self, side: SideOrigin) -> None:
+        self.id.setField(side.id_field)
+        self.z.setField(side.z_field)
+        self.selected.show_side(side)
 
 
 class LayersPage(Page):
@@ -72,7 +76,7 @@ class LayersPage(Page):
             side.z.setVisible(dimension == 3)
             side.z_label.setVisible(dimension == 3)
 
-    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
+    def origin(self, dimension: int | None) -> Origin:
         source, target = self.precision_layers()
         if source is None or target is None:
             raise CoordfitError(
@@ -80,17 +84,17 @@ class LayersPage(Page):
             )
         if source is target:
             raise CoordfitError(tr("Source and target are the same layer. Choose two."))
-        if precision is None:
-            return job_from_layers(
-                self._sides[0].side(SidePrecision()),
-                self._sides[1].side(SidePrecision()),
-                dimension,
-            )
-        sides = (
-            self._sides[0].side(precision.source.precision()),
-            self._sides[1].side(precision.target.precision()),
-        )
-        return job_from_layers(*sides, dimension, precision.source.joint_file)
+        return Origin("layers", self._sides[0].side(), self._sides[1].side(), dimension=dimension)
+
+    def show_origin(self, origin: Origin) -> bool:
+        sides = origin.source, origin.target
+        layers = [find_layer(side.dataset) for side in sides]
+        if None in layers:
+            return False
+        self.choose(*layers)
+        for widgets, side in zip(self._sides, sides):
+            widgets.show_side(side)
+        return list(self.precision_layers()) == layers
 
     def _follow_layers(self) -> None:
         layers, guesses = self.precision_layers(), ("", "")

@@ -1,22 +1,19 @@
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QCheckBox
-
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...gis.compat import LINE_LAYERS
-from ...gis.points.from_layers import job_from_lines
-from ...gis.vector.features import Features
-from ...job.job import Job
+from ...gis.points.datasets import dataset_of, find_layer
+from ...job.origin import Origin, SideOrigin
 from ..widgets import LayerBox, Text, form
 from .page import Page
-from .precision import PrecisionGroup
+from .selection_box import SelectionBox
 
 
 class LinesPage(Page):
     def __init__(self) -> None:
         super().__init__()
-        self._layer, self._selected = LayerBox(LINE_LAYERS), QCheckBox(tr("Selected features only"))
+        self._layer, self._selected = LayerBox(LINE_LAYERS), SelectionBox()
         self._layer.setObjectName("lines_layer")
         self.setLayout(form((tr("Lines"), self._layer), ("", self._selected)))
         self.layout().addRow(
@@ -25,9 +22,16 @@ class LinesPage(Page):
         self._layer.layerChanged.connect(self.changed)
         self._selected.toggled.connect(self.changed)
 
-    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
-        if self._layer.currentLayer() is None:
+    def origin(self, dimension: int | None) -> Origin:
+        layer = self._layer.currentLayer()
+        if layer is None:
             raise CoordfitError(tr("Add a line layer to the project."))
-        lines = Features.of_layer(self._layer.currentLayer(), self._selected.isChecked())
-        job = job_from_lines(lines, dimension).in_one_plane()
-        return precision.given_to(job) if precision else job
+        lines = SideOrigin(dataset_of(layer), selection=self._selected.selection(layer))
+        return Origin("lines", lines, dimension=dimension)
+
+    def show_origin(self, origin: Origin) -> bool:
+        layer = find_layer(origin.source.dataset)
+        if layer is not None:
+            self._layer.setLayer(layer)
+            self._selected.show_side(origin.source)
+        return layer is not None

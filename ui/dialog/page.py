@@ -1,11 +1,14 @@
 from __future__ import annotations
 
-from qgis.core import QgsMapLayer, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...core.errors import CoordfitError
+from ...gis.points.origins import read_origin
 from ...job.job import Job
-from .precision import PrecisionGroup
+from ...job.origin import Origin
+from ...job.systems import Systems
 
 
 class Page(QWidget):
@@ -15,13 +18,26 @@ class Page(QWidget):
     heights_found = pyqtSignal(bool)
     reads = True  # False if its points are the workspace's own
 
-    def read(self, dimension: int | None, precision: PrecisionGroup | None) -> Job:
-        """Without a `dimension`, with any heights. Without `precision`, only to count the pairs."""
+    def origin(self, dimension: int | None) -> Origin:
+        """What is chosen here. Without a `dimension`, any heights are taken."""
         raise NotImplementedError
 
-    def source_layer(self) -> QgsMapLayer | None:
-        """What the points were taken on, if the page knows."""
-        return None
+    def show_origin(self, origin: Origin) -> bool:
+        """False if the page cannot: its layers are not in the project."""
+        raise NotImplementedError
+
+    def is_about(self, origin: Origin) -> bool:
+        """Whether fitting would go on with the fit of that origin, and not start a new one."""
+        try:
+            return origin.is_continued_by(self.origin(None))
+        except CoordfitError:
+            return False
+
+    def note_use(self, origin: Origin) -> None:
+        """What is chosen here has become a fit's."""
+
+    def read(self, origin: Origin, earlier: Systems | None) -> Job:
+        return read_origin(origin, earlier)
 
     def precision_layers(self) -> tuple[QgsVectorLayer | None, QgsVectorLayer | None]:
         """Whose fields may hold the source's and the target's precision."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -11,8 +12,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...job.job import Job
-from ...job.origin import SidePrecision
+from ...job.origin import Origin, SidePrecision
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text, column, field_box, holder, row
 
 
@@ -89,6 +89,27 @@ class PrecisionChooser(QWidget):
         self.kind.choose("field")
         self._field.setField(name)
 
+    def show_precision(self, precision: SidePrecision, joint_file: Path | None = None) -> None:
+        fields, path = precision.sigma_fields, joint_file or precision.matrix_file
+        kinds = {
+            "joint": joint_file,
+            "value": precision.sigma is not None,
+            "file": path,
+            "field": len(fields) == 1 and not any(precision.correlation_fields),
+            "axes": fields,
+        }
+        offered = (kind for kind, given in kinds.items() if given and self.kind.offers(kind))
+        self.kind.choose(next(offered, "none"))
+        self._value.set_value(precision.sigma)
+        self._file.setFilePath(str(path or ""))
+        self._field.setField(fields[0] if fields else "")
+        for boxes, names in (
+            (self._sigmas, fields * 3 if len(fields) == 1 else fields),
+            (self._correlations, precision.correlation_fields),
+        ):
+            for box, name in zip(boxes, (*names, "", "", "")):
+                box.setField(name)
+
     @property
     def joint_file(self) -> Path | None:
         return self._path() if self.kind.key == "joint" else None
@@ -152,9 +173,14 @@ class PrecisionGroup(FoldedGroup):
         self.source.set_dimension(dimension)
         self.target.set_dimension(dimension)
 
-    def given_to(self, job: Job) -> Job:
-        """For points that do not come from two layers, and so have no fields."""
-        return job.with_sigmas(self.source.precision().sigma, self.target.precision().sigma)
+    def given_to(self, origin: Origin) -> Origin:
+        source = replace(origin.source, precision=self.source.precision())
+        target = replace(origin.target, precision=self.target.precision())
+        return replace(origin, source=source, target=target, joint_file=self.source.joint_file)
+
+    def show_origin(self, origin: Origin) -> None:
+        self.source.show_precision(origin.source.precision, origin.joint_file)
+        self.target.show_precision(origin.target.precision)
 
     def _enable_target(self) -> None:
         self.target.setEnabled(self.source.kind.key != "joint")

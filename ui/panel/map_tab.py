@@ -6,6 +6,7 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...gis.compat import GEOMETRY_LAYERS, RASTER_LAYERS
 from ..messages import showing_refusals
+from ..opacity_slider import OpacitySlider
 from ..widgets import LayerBox, Notice, NumberEdit, Text, button, column, form, row
 from ..workspace import Workspace
 from .tab import Tab
@@ -38,7 +39,11 @@ class MapTab(Tab):
         self._save = button(
             tr("Save these layers…"), self.saving_requested.emit, tr("To a GeoPackage")
         )
-        settings = form((tr("Exaggeration"), self._factor), (tr("Preview"), self._preview))
+        settings = form(
+            (tr("Exaggeration"), self._factor),
+            (tr("Preview"), self._preview),
+            (tr("Opacity"), OpacitySlider(workspace)),
+        )
         self.set_content(column(settings, self._notice, hint, row(self._save, None), None))
 
     def redraw(self) -> None:

@@ -7,10 +7,15 @@ from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 from ...core.text import tr
 from ...formats.saved.fit import save_fit
 from ..file_dialogs import ask_to_save
+from ..input_watcher import InputWatcher
 from ..messages import showing_refusals, tell
+from ..undo_keys import UndoKeys
 from ..widgets import button, column, row
 from ..workspace import Workspace
 from .export_menu import ExportMenu
+from .fit_bar import FitBar
+from .head import Head
+from .input_banner import InputBanner
 from .map_tab import MapTab
 from .models_tab import ModelsTab
 from .notes_tab import NotesTab
@@ -22,8 +27,11 @@ from .verdict import Verdict
 
 class Panel(QgsDockWidget):
     apply_requested = pyqtSignal()
+    apply_all_requested = pyqtSignal()
 
-    def __init__(self, workspace: Workspace, bar: QgsMessageBar, parent: QWidget) -> None:
+    def __init__(
+        self, workspace: Workspace, watcher: InputWatcher, bar: QgsMessageBar, parent: QWidget
+    ) -> None:
         super().__init__(tr("Coordfit report"), parent)
         self.setObjectName("CoordfitPanel")
         self._workspace, self._bar = workspace, bar
@@ -44,10 +52,17 @@ class Panel(QgsDockWidget):
             button(tr("Export")),
         ]
         self._buttons[-1].setMenu(ExportMenu(workspace, bar, self))
+        self._apply_all = button(
+            tr("Apply all…"), self.apply_all_requested.emit, tr("Every scan, and a mosaic of them")
+        )
+        self.fit_bar = FitBar(workspace, bar)
+        head = Head(workspace, InputBanner(workspace, watcher, bar), verdict)
+        buttons = row(self._buttons[0], self._apply_all, *self._buttons[1:], None)
         content = QWidget()
-        content.setLayout(column(verdict, tabs, row(*self._buttons, None)))
+        content.setLayout(column(self.fit_bar, head, tabs, buttons))
         content.layout().setContentsMargins(4, 4, 4, 4)
         self.setWidget(content)
+        self.installEventFilter(UndoKeys(workspace, self))
         workspace.changed.connect(self._enable)
         self._enable()
 
@@ -55,9 +70,13 @@ class Panel(QgsDockWidget):
         result = self._workspace.result
         for each in self._buttons:
             each.setEnabled(result is not None and result.is_complete)
+        scans = [fit for fit in self._workspace.fits if fit.job.origin.scan and len(fit.job.points)]
+        self._apply_all.setVisible(len(scans) > 1)
 
     def _save(self) -> None:
-        path = ask_to_save(self, tr("Saved fit"), "fit.json")
+        scan = self._workspace.draft.origin.scan
+        beside = scan.path.with_suffix(".json") if scan and scan.path else None
+        path = ask_to_save(self, tr("Saved fit"), str(beside or "fit.json"))
         if path and self._workspace.result:
             with showing_refusals(self._bar):
                 save_fit(self._workspace.result, path)

@@ -1,15 +1,11 @@
 from __future__ import annotations
 
-from functools import partial
-
 from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt
-from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QCheckBox, QMenu
+from qgis.PyQt.QtWidgets import QCheckBox
 
-from ...core.points.editing import with_role, without
 from ...core.text import tr
 from ...report.points import identity_columns, point_columns
-from ..point_dialog import PointDialog
+from ..point_menu import PointMenu
 from ..table import Table
 from ..widgets import button, column, icon_button, row
 from ..workspace import Workspace
@@ -32,7 +28,8 @@ class PointsTab(Tab):
             "mActionRedo.svg", tr("Redo the change to the fit"), workspace.redo
         )
         self._selected = button(tr("Selected"), tip=tr("What to do with the selected points"))
-        self._selected.setMenu(self._menu())
+        menu = PointMenu(workspace, self)
+        self._selected.setMenu(menu)
         self.set_content(
             column(self._table, row(self._undo, self._redo, self._selected, None, self._details))
         )
@@ -41,8 +38,8 @@ class PointsTab(Tab):
         self._table.horizontalHeader().sectionClicked.connect(self._sort)
         self._table.selectionModel().selectionChanged.connect(self._announce_selection)
         self._table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._table.addActions(self._selected.menu().actions())
-        self._table.doubleClicked.connect(lambda index: self._edit() if index.column() else None)
+        self._table.addActions(menu.actions())
+        self._table.doubleClicked.connect(lambda index: menu.edit() if index.column() else None)
         self._details.toggled.connect(self.redraw)
         workspace.selection_changed.connect(self._follow_selection)
 
@@ -67,40 +64,6 @@ class PointsTab(Tab):
         self._table.verticalScrollBar().setValue(scrolled)
         self._undo.setEnabled(self.workspace.can_undo)
         self._redo.setEnabled(self.workspace.can_redo)
-
-    def _menu(self) -> QMenu:
-        menu = QMenu(self)
-        menu.addAction(
-            tr("Zoom to"), lambda: self.workspace.zoom_requested.emit(self.workspace.selection)
-        )
-        menu.addAction(tr("Edit…"), self._edit)
-        delete = menu.addAction(tr("Delete"), self._delete)
-        delete.setShortcut(QKeySequence.StandardKey.Delete)
-        delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        menu.addSeparator()
-        for role, text in (
-            ("control", tr("Use as control points")),
-            ("check", tr("Use as check points")),
-            ("held", tr("Hold exactly")),
-            ("off", tr("Leave out")),
-        ):
-            menu.addAction(text, partial(self._set_role, role))
-        return menu
-
-    def _edit(self) -> None:
-        job, rows = self.workspace.job, self.workspace.selection
-        if job and rows:
-            PointDialog.for_point(self.workspace, job, rows[0], self).show()
-
-    def _delete(self) -> None:
-        if self.workspace.job and self.workspace.selection:
-            self.workspace.set_points(without(self.workspace.job.points, self.workspace.selection))
-
-    def _set_role(self, role: str) -> None:
-        if self.workspace.job and self.workspace.selection:
-            self.workspace.set_points(
-                with_role(self.workspace.job.points, self.workspace.selection, role)
-            )
 
     def _sort(self, section: int) -> None:
         model, chosen = self._model, self._model.columns[section]

@@ -30,6 +30,13 @@ class PickTool(QgsMapTool):
     picked = pyqtSignal(QgsPointXY)
     dragged = pyqtSignal(int, QgsPointXY)
     cancelled = pyqtSignal()
+    pointed = pyqtSignal(int, QgsPointXY)  # a click on a place that can be dragged
+    menu_requested = pyqtSignal(
+        object, QPoint
+    )  # for such a place or None, at this spot of the screen
+    hovered = pyqtSignal(QgsPointXY)
+    delete_pressed = pyqtSignal()
+    enter_pressed = pyqtSignal()
 
     def __init__(self, canvas: QgsMapCanvas, places: Callable[[], np.ndarray]) -> None:
         """`places` gives the points that can be dragged, (n, 2)."""
@@ -58,6 +65,7 @@ class PickTool(QgsMapTool):
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
         position = self._snapped(event)
         if self._pressed is None:
+            self.hovered.emit(position)
             return
         way = (event.originalPixelPoint() - self._pressed).manhattanLength()
         self._moving = self._moving or way >= QApplication.startDragDistance() / 2
@@ -70,11 +78,14 @@ class PickTool(QgsMapTool):
         pressed, row, moving = self._pressed, self._row, self._moving
         self._let_go()
         if event.button() == Qt.MouseButton.RightButton:
-            self.cancelled.emit()
+            spot = self.canvas().viewport().mapToGlobal(event.originalPixelPoint())
+            self.menu_requested.emit(self._row_at(event), spot)
         elif moving and row is not None:
             self.dragged.emit(row, self._snapped(event))
         elif moving:
             self.canvas().panActionEnd(event.originalPixelPoint())
+        elif row is not None:
+            self.pointed.emit(row, self._snapped(event))
         elif pressed is not None:
             self.picked.emit(self._snapped(event))
 
@@ -82,6 +93,11 @@ class PickTool(QgsMapTool):
         if event.key() == Qt.Key.Key_Escape:
             self._let_go()
             self.cancelled.emit()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.enter_pressed.emit()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.delete_pressed.emit()
+            event.ignore()  # which tells QGIS not to delete the selected features
 
     def _let_go(self) -> None:
         self._pressed, self._row, self._moving = None, None, False
@@ -98,3 +114,7 @@ class PickTool(QgsMapTool):
         distances = np.hypot(*(self._places() - (here.x(), here.y())).T)
         near = distances < _GRIP * self.canvas().mapUnitsPerPixel()
         return int(np.where(near, distances, np.inf).argmin()) if near.any() else None
+
+
+def position_of(point: QgsPointXY) -> np.ndarray:
+    return np.array([point.x(), point.y()])

@@ -1,0 +1,74 @@
+"""Opens whatever file a fit can start from: a saved fit, control points, a scan or a drawing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from qgis.core import QgsMapLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..core.text import tr
+from ..formats.saved.fit import SavedFit
+from ..gis.points.datasets import dataset_of
+from ..gis.points.file_kinds import is_source_only, saved_fit_in
+from .dialog.clicks_page import ClicksPage
+from .dialog.dialog import FitDialog
+from .dialog.file_page import FilePage
+from .file_dialogs import ask_to_open
+from .messages import showing_refusals
+from .missing_files import brought_back
+from .workspace import Workspace
+
+
+class Opener(QObject):
+    fit_opened = pyqtSignal()
+    scan_opened = pyqtSignal()  # with its points
+
+    def __init__(
+        self, workspace: Workspace, dialog: FitDialog, clicks: ClicksPage, files: FilePage
+    ) -> None:
+        super().__init__(dialog)
+        self._workspace, self._dialog, self._clicks, self._files = workspace, dialog, clicks, files
+        dialog.opening_requested.connect(self._ask)
+        clicks.opening_requested.connect(self._open)
+
+    def _ask(self) -> None:
+        title = tr("Open a scan, its points, or a saved fit")
+        if path := ask_to_open(self._dialog, title, tr("All files (*)")):
+            self._open(path, None)
+
+    def _open(self, path: Path, scan: QgsMapLayer | None) -> None:
+        """`scan` is what it lay beside."""
+        before = self._workspace.draft
+        with showing_refusals(self._dialog.notice):
+            if saved := saved_fit_in(path):
+                self._open_fit(saved, path, scan)
+            elif is_source_only(path):
+                self._dialog.choose_way("clicks")
+                self._clicks.choose_file(path)
+                return
+            else:
+                self._dialog.choose_way("file")
+                self._files.choose(path, scan)
+                self._dialog.fit()
+        if self._workspace.draft is not before and self._is_of_a_picture:
+            self.scan_opened.emit()
+
+    @property
+    def _is_of_a_picture(self) -> bool:
+        """Not of a layer that was only chosen to preview the fit with."""
+        draft, scan = self._workspace.draft, self._workspace.source_layer
+        is_picked_on = scan is not None and (
+            draft.origin.way == "clicks" or scan.providerType() == "gdal"
+        )
+        return is_picked_on and draft.points.dimension == 2
+
+    def _open_fit(self, saved: SavedFit, path: Path, scan: QgsMapLayer | None) -> None:
+        job = saved.job
+        if scan is not None:
+            job = replace(job, origin=replace(job.origin, scan=dataset_of(scan)))
+        name = "" if path.stem == "fit" or path.suffix.lower() != ".json" else path.stem
+        self._workspace.add_fit(job, name)
+        self.fit_opened.emit()
+        self._workspace.amend_origin(brought_back(job, self._dialog))
