@@ -54,7 +54,7 @@ def named_reading(
 
 def _sigmas_of_some_axes(taken: Mapping[str, Name], prefixes: list[str]) -> list[Name]:
     """As a height's accuracy, where the position has none."""
-    lone = []
+    lone: list[Name] = []
     for prefix in prefixes:
         named = {a: taken[key] for a in "xyz" if (key := f"{prefix}sigma_{a}") in taken}
         if not {"x", "y"} <= named.keys() and f"{prefix}sigma" not in taken:
