@@ -21,8 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     warnings.filterwarnings("ignore", ".*UseExceptions", FutureWarning)  # we cope with either way
     given = parser().parse_args(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no partial file stays
+    status = 0
     try:
-        given.run(given)
+        status = given.run(given) or 0
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -35,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say([tr("coordfit: Cancelled. Nothing was written.")])
         return 130
-    return 0
+    return status
 
 
 if __name__ == "__main__":

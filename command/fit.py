@@ -23,6 +23,7 @@ from ..report.measures import Measures
 from ..report.page import report_page
 from ..report.style import Style
 from ..report.terminal import report_text
+from ..report.tolerance import judgement
 from ..report.verdict import findings, notes
 from .console import names, say, warn
 
@@ -32,6 +33,7 @@ EXAMPLES = """\
   coordfit fit plan.csv survey.csv --source-sigma 0.2 --target-sigma 0.02 --report report.html
   coordfit fit old.csv new.csv --source-crs EPSG:27700 --target-crs EPSG:4937 --geocentric
 """
+_BEYOND_TOLERANCE = 3
 _MIRRORS: dict[str, bool | str] = {"auto": "auto", "always": True, "never": False}
 
 
@@ -78,18 +80,20 @@ def add_options(command: ArgumentParser) -> Callable[..., object]:
     add("--rotation", choices=ROTATIONS, default="free")
     add("--mirror", choices=_MIRRORS, default="auto")
     add("--alpha", type=float, default=Settings.alpha, help="the tests' level (%(default)s)")
-    add("--working-crs", metavar="CRS", help="to fit in; for a target in degrees, its UTM zone")
+    add("--tolerance", type=float, metavar="LENGTH", help="the longest residual that is allowed")
+    add("--strict", action="store_true", help="exit with 3 unless the tolerance is met")
+    add("--working-crs", metavar="CRS", help="to fit in; a target in degrees is given one")
     add("--convention", choices=CONVENTIONS, default=CONVENTIONS[0], help="of the report's angles")
     return reading
 
 
-def run(given: Namespace) -> None:
+def run(given: Namespace) -> int:
     require_own_outputs(given, given.points, given.target_points, given.raster)
     raster = given.raster and describe_raster(given.raster)
     options = replace(read_options(given), raster=raster, map_number=given.map)
     settings = settings_of(given)
     job = read_files(given.points, options, given.target_points, given.raster)
-    conclude(replace(job, settings=settings), given)
+    return conclude(replace(job, settings=settings), given)
 
 
 def require_own_outputs(given: Namespace, *inputs: Path | None) -> None:
@@ -113,12 +117,14 @@ def read_options(given: Namespace) -> ReadOptions:
 
 
 def settings_of(given: Namespace) -> Settings:
-    mirror = _MIRRORS[given.mirror]
-    return Settings(given.model, mirror, given.outliers, given.alpha, given.scale, given.rotation)
+    if given.strict and given.tolerance is None:
+        raise CoordfitError(tr("--strict needs a limit. Give it with --tolerance."))
+    known = {"scale": given.scale, "rotation": given.rotation, "tolerance": given.tolerance}
+    return Settings(given.model, _MIRRORS[given.mirror], given.outliers, given.alpha, **known)
 
 
-def conclude(job: Job, given: Namespace) -> None:
-    """Fit, write and print."""
+def conclude(job: Job, given: Namespace) -> int:
+    """Fit, write and print. Gives the exit status."""
     job = job.with_sigmas(given.source_sigma, given.target_sigma).with_named_points(
         given.check, given.hold
     )
@@ -136,3 +142,5 @@ def conclude(job: Job, given: Namespace) -> None:
     found = findings(measures) if given.json else []
     say(str(finding) for finding in found if finding.alarming)
     warn(notes(measures, found))
+    judged = judgement(measures)
+    return _BEYOND_TOLERANCE if given.strict and judged and not judged.passed else 0

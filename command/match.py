@@ -33,7 +33,7 @@ def add_arguments(command: ArgumentParser) -> None:
     fit.add_options(command)
 
 
-def run(given: Namespace) -> None:
+def run(given: Namespace) -> int:
     fit.require_own_outputs(given, given.source, given.reference)
     settings, start = fit.settings_of(given), given.start and load_fit(given.start).job
     source, reference = inputs_to_match(given.source, given.reference, fit.read_options(given))
@@ -48,7 +48,9 @@ def run(given: Namespace) -> None:
             job = with_matched(prepared(blank(*lists)), ours, theirs, report)
         else:
             job = _match_in_qgis(source, reference, prepared, report)
-    fit.conclude(replace(job, reading=(*source.reading, *reference.reading, *job.reading)), given)
+    return fit.conclude(
+        replace(job, reading=(*source.reading, *reference.reading, *job.reading)), given
+    )
 
 
 def _match_in_qgis(

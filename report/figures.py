@@ -9,6 +9,7 @@ from ..core.text import tr
 from ..job.crs.properties import crs_title
 from .measures import Measures
 from .style import Figure, not_determinable
+from .tolerance import rule_figures
 
 
 def input_figures(measures: Measures) -> list[Figure]:
@@ -39,6 +40,9 @@ def input_figures(measures: Measures) -> list[Figure]:
         ),
         Figure(tr("Precision"), precision_text(measures)),
         Figure(tr("Gross errors"), outlier_titles()[settings.outliers]),
+        Figure(
+            tr("Level of the tests"), measures.style.exact(round(100 * settings.alpha, 8)) + " %"
+        ),
     ]
     if settings.scale is not None:
         figures.append(Figure(tr("Known scale"), measures.style.exact(settings.scale)))
@@ -112,6 +116,7 @@ def quality_figures(measures: Measures) -> list[Figure]:
             )
         )
     figures += [
+        *rule_figures(measures),
         Figure(
             tr("Mean error"),
             measures.length(mean_error),

@@ -10,6 +10,7 @@ from ..core.text import tr
 from ..job.statuses import statuses
 from .measures import Measures
 from .style import Column
+from .tolerance import tolerance_columns
 
 
 def status_titles() -> dict[str, str]:
@@ -91,6 +92,7 @@ def point_columns(measures: Measures) -> list[Column]:
             False,
         ),
         status,
+        *tolerance_columns(measures),
         Column(
             "p_value",
             tr("p-value"),

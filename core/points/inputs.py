@@ -118,6 +118,7 @@ class Settings:
     alpha: float = 0.05
     scale: float | None = None
     rotation: str = "free"
+    tolerance: float | None = None  # the longest miss that the user's rules allow; it moves no fit
 
     def __post_init__(self) -> None:
         _require_choice("model", self.model, MODELS)
@@ -135,6 +136,10 @@ class Settings:
             raise CoordfitError(
                 tr("A known scale must be a positive number: target units per source unit.")
             )
+        if self.tolerance is not None and not (
+            isinstance(self.tolerance, Real) and 0 < self.tolerance < _LARGEST
+        ):
+            raise CoordfitError(tr("A tolerance must be a positive length. Give one, or none."))
         if self.model in CURVED_MODELS and (self.scale is not None or self.rotation == "none"):
             raise CoordfitError(
                 tr(

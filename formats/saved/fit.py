@@ -38,6 +38,7 @@ _ADDED_KEYS: dict[str, Any] = {
     "target_z_field": "",
     "crop": None,
     "search": None,
+    "tolerance": None,
 }
 _KINDS = ("linear", "geocentric", "local")
 

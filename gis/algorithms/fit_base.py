@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -25,6 +28,7 @@ from ...report.figures import local_titles, mirror_titles, outlier_titles, rotat
 from ...report.measures import Measures
 from ...report.models import recommendation
 from ...report.style import Style
+from ...report.tolerance import accuracy, judgement
 from ...report.verdict import findings, notes, summary
 from ..compat import LINE_SOURCE
 from ..crs import crs_text
@@ -50,7 +54,7 @@ class FitAlgorithm(Algorithm):
             ),
             tr(
                 "The result is in the target's CRS. A target in degrees is fitted in its UTM "
-                "zone, unless you choose a CRS to fit in."
+                "zone, or a plane that suits a wider map, unless you choose a CRS to fit in."
             ),
             tr(
                 "<b>Geocentric</b> fits in X, Y, Z on each side's own ellipsoid, with heights "
@@ -94,6 +98,7 @@ class FitAlgorithm(Algorithm):
             ("HELD_POINTS", tr("Ids of points to meet exactly, separated by commas")),
         ):
             self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
+        self.addParameter(real("TOLERANCE", tr("Tolerance: the longest residual that is allowed")))
         self.add_advanced(real("SCALE", tr("Known scale (target units per source unit)")))
         self.add_advanced(real("ALPHA", tr("Level of the tests"), Settings.alpha))
         self.add_advanced(
@@ -114,8 +119,16 @@ class FitAlgorithm(Algorithm):
                 "RESIDUALS", tr("Residuals"), LINE_SOURCE, None, True, False
             )
         )
-        self.addOutput(QgsProcessingOutputNumber("RMSE", tr("RMSE")))
-        self.addOutput(QgsProcessingOutputNumber("SIGMA0", tr("Sigma0")))
+        for output in (
+            QgsProcessingOutputNumber("RMSE", tr("RMSE")),
+            QgsProcessingOutputNumber("SIGMA0", tr("Sigma0")),
+            QgsProcessingOutputString("VERDICT", tr("Verdict")),
+            QgsProcessingOutputBoolean("WITHIN_TOLERANCE", tr("The tolerance is met")),
+            QgsProcessingOutputString("BEYOND_TOLERANCE", tr("Points beyond the tolerance")),
+            QgsProcessingOutputNumber("HORIZONTAL_ACCURACY", tr("Horizontal accuracy at 95 %")),
+            QgsProcessingOutputNumber("VERTICAL_ACCURACY", tr("Vertical accuracy at 95 %")),
+        ):
+            self.addOutput(output)
 
     def process(self, run: Run) -> dict[str, Any]:
         settings = settings_of(run)
@@ -137,6 +150,8 @@ class FitAlgorithm(Algorithm):
         return {
             "RMSE": result.fit.rmse,
             "SIGMA0": result.fit.sigma0,
+            "VERDICT": str(found[0]),
+            **_against_rules(measures),
             **_write(run, result, measures, inputs),
         }
 
@@ -149,7 +164,19 @@ def settings_of(run: Run) -> Settings:
         run.value("Double", "ALPHA"),
         run.number("SCALE"),
         ROTATIONS[run.value("Enum", "ROTATION")],
+        run.number("TOLERANCE"),
     )
+
+
+def _against_rules(measures: Measures) -> dict[str, Any]:
+    """Only what was asked for: by a tolerance, or by check points."""
+    outputs: dict[str, Any] = {}
+    if judged := judgement(measures):
+        beyond = compress(map(str, measures.fit.points.ids), judged.beyond)
+        outputs.update(WITHIN_TOLERANCE=judged.passed, BEYOND_TOLERANCE=",".join(beyond))
+    if found := accuracy(measures):
+        outputs.update(HORIZONTAL_ACCURACY=found.horizontal, VERTICAL_ACCURACY=found.vertical)
+    return outputs
 
 
 def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> dict[str, str]:

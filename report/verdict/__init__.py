@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from ...core.models import model_title
 from ...core.text import Doubt, tr
 from ..measures import Measures
-from . import curves, model, pairing, points, scale, systems
+from ..tolerance import judgement, outcome
+from . import curves, model, pairing, points, scale, systems, tolerance
 from .finding import TICK, Finding
 
 Check = Callable[[Measures], Iterable[Finding]]
@@ -37,6 +38,7 @@ _OF_THE_MISFIT: tuple[Check, ...] = (
     points.unchecked,
 )
 _OF_THE_RELIABILITY: tuple[Check, ...] = (
+    tolerance.exceeded,
     _warnings,
     curves.near_limit,
     systems.source_area,
@@ -95,4 +97,6 @@ def summary(measures: Measures) -> str:
     if local and local.fields:
         rmse = measures.length(measures.typical(local.leave_one_out_rmse or 0))
         line += " · " + tr("with local distortion, leave-one-out {rmse}", rmse=rmse)
+    if judged := judgement(measures):
+        line += " · " + outcome(judged)
     return line

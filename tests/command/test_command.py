@@ -45,7 +45,8 @@ def test_the_report_the_saved_fit_and_the_library_agree(coordfit, tmp_path):
     report = coordfit(*options, "-o", "fit.json", "--report", "report.html")
     assert report.stdout.startswith("⚠ Point 5 is 1.00 units off.")
     assert report.stderr == ""
-    assert max(map(len, report.stdout.splitlines())) <= 100
+    tables = report.stdout.partition("\n\n")[2]  # a finding stays on one line, for logs
+    assert max(map(len, tables.splitlines())) <= 100
     assert coordfit(*options, "--json").stdout == (tmp_path / "fit.json").read_text("utf-8")
     expected = fit(GRID, target, "affine", source_sigma=0.1, target_sigma=0.2)
     close(
@@ -238,3 +239,15 @@ def test_what_is_past_a_limit_is_refused_under_a_memory_cap(coordfit, t1_fit, tm
     (tmp_path / "scan.pgm").write_bytes(b"P5 4 4 255\n" + bytes(16))
     refusal = coordfit("apply", t1_fit, "scan.pgm", "out.tif", "--cell-size", 1e-6, status=1, **cap)
     assert "The limit is" in refusal.stderr
+
+
+def test_the_tolerance_sets_the_exit_status_only_when_asked(coordfit, tmp_path):
+    target = t1(GRID)
+    target[4, 0] += 1
+    write_pairs(tmp_path / "pairs.csv", GRID, target)
+    options = ("fit", "pairs.csv", "--check", "5", "--tolerance")
+    assert "tolerance 0.9 units NOT met" in coordfit(*options, 0.9).stdout
+    coordfit(*options, 1.1, "--strict")
+    coordfit(*options, 0.9, "--strict", "-o", "fit.json", status=3)
+    assert (tmp_path / "fit.json").exists()
+    assert "--tolerance" in coordfit("fit", "pairs.csv", "--strict", status=1).stderr

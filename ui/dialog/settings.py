@@ -30,7 +30,7 @@ class SettingsWidgets(QObject):
             tr("Also follow the pattern that the residuals show, as on a bent old map")
         )
         self.exact.setToolTip(tr("Every control point lands on its target, errors and all"))
-        self.group = FoldedGroup(tr("Gross errors and known values"))
+        self.group = FoldedGroup(tr("Tolerance, gross errors and known values"))
         self._outliers, self._rotation = Choice(outlier_titles()), Choice(rotation_titles())
         self._mirror = Choice(mirror_titles())
         self._scale = NumberEdit(tr("not known"))
@@ -46,8 +46,13 @@ class SettingsWidgets(QObject):
         self._alpha.setClearValue(100 * Settings.alpha)
         self._alpha.setKeyboardTracking(False)
         self._alpha.setToolTip(tr("The chance of a false alarm, among all points together"))
+        self._tolerance = NumberEdit(tr("none"))
+        self._tolerance.setToolTip(
+            tr("The longest residual that your rules allow, in the unit of the report's RMSE")
+        )
         form = QFormLayout(self.group)
         for name, title, widget in (
+            ("tolerance", tr("Tolerance"), self._tolerance),
             ("outliers", tr("Gross errors"), self._outliers),
             ("alpha", tr("Level of the tests"), self._alpha),
             ("scale", tr("Scale"), self._scale),
@@ -67,7 +72,8 @@ class SettingsWidgets(QObject):
         for box in (self.bends, self.exact):
             box.toggled.connect(self.edited)
         self._alpha.valueChanged.connect(self.edited)
-        self._scale.editingFinished.connect(self.edited)
+        for number in (self._scale, self._tolerance):
+            number.editingFinished.connect(self.edited)
 
     def settings(self) -> Settings:
         alpha = round(self._alpha.value() / 100, 6)
@@ -78,6 +84,7 @@ class SettingsWidgets(QObject):
             alpha,
             self._scale.value(),
             self._rotation.key,
+            self._tolerance.value(),
         )
 
     def local(self) -> str:
@@ -99,4 +106,5 @@ class SettingsWidgets(QObject):
         self._rotation.choose(settings.rotation)
         self._alpha.setValue(100 * settings.alpha)
         self._scale.set_value(settings.scale)
+        self._tolerance.set_value(settings.tolerance)
         self.blockSignals(False)

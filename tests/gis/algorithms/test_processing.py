@@ -163,3 +163,15 @@ def test_a_model_chains_the_fit_into_the_transformation(project, tmp_path):
 
 def test_every_algorithm_has_a_help_text():
     assert all(len(algorithm.shortHelpString()) > 200 for algorithm in provider().algorithms())
+
+
+def test_the_tolerance_and_the_accuracy_are_outputs(tmp_path):
+    target = t1(GRID)
+    target[4] += (1, 1)
+    layers = {"SOURCE": point_layer(GRID), "TARGET": point_layer(target)}
+    given = {**layers, "CHECK_POINTS": "5", "OUTPUT": tmp_path / "fit.json"}
+    failed, passed = (run("fit", TOLERANCE=limit, **given)[0] for limit in (1.4, 1.5))
+    assert (failed["WITHIN_TOLERANCE"], failed["BEYOND_TOLERANCE"]) == (False, "5")
+    assert (passed["WITHIN_TOLERANCE"], passed["BEYOND_TOLERANCE"]) == (True, "")
+    assert failed["VERDICT"].startswith("⚠")
+    close(passed["HORIZONTAL_ACCURACY"], 2.4477, 1e-6)
