@@ -55,7 +55,7 @@ class Form(ABC):
         return np.full(source.shape[1], True)
 
     def is_unfolded(self, parameters: np.ndarray, source: np.ndarray) -> np.ndarray:
-        """(n,) booleans: where it takes no direction backwards, compared with the origin."""
+        """(n,) booleans: where it has not turned back, compared with the origin."""
         return _leads_forward(_matrix(parameters), self.slopes(parameters, source))
 
 
@@ -190,14 +190,14 @@ def _determinant(matrices: np.ndarray) -> np.ndarray:
 
 
 def _leads_forward(matrix: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    """Whether M⁻¹J is positive definite, which keeps a map one to one over a convex area.
+    """Whether M⁻¹J neither mirrors, nor turns by more than a right angle.
 
-    The sign of det J would not: it returns beyond a second fold, and z + z² overlaps without one.
+    The first alone would pass what lies beyond two folds, and z + z² where it overlaps itself.
     """
     (p, q), (r, s) = matrix
-    adjugate = np.array([(s, -q), (-r, p)]) * np.sign(p * s - q * r)
-    (a, b), (c, d) = np.einsum("ij,jkn->ikn", adjugate, slopes)
-    return (a > 0) & (4 * a * d > (b + c) ** 2)
+    (a, b), (c, d), handedness = *slopes, p * s - q * r
+    trace = s * a - q * c - r * b + p * d
+    return (_determinant(slopes) * handedness > 0) & (trace * handedness > 0)
 
 
 def _solved(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

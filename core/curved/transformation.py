@@ -124,9 +124,9 @@ class CurvedTransformation:
         return np.where(self._is_in_sight(inside), inside, np.nan).T * self.unit + self.origin
 
     def _is_in_sight(self, inside: np.ndarray) -> np.ndarray:
-        """Whether no fold lies on the way there: beyond two, a cubic runs forward again."""
+        """Whether no fold lies on the way there: beyond two, it can run forward again."""
         seen = np.full(inside.shape[1], True)
-        if self.model == "polynomial-3":
+        if not self.keeps_lines:
             squares = inside[0] ** 2 + inside[1] ** 2
             far = np.flatnonzero(squares > self._first_folds.min() ** 2)
             rays = np.rint(np.arctan2(inside[1, far], inside[0, far]) * _RAYS / (2 * np.pi))
