@@ -44,7 +44,7 @@ class Mapping:
         if isinstance(self.trend, CurvedTransformation):
             raise CoordfitError(
                 tr(
-                    "A {model} fit is no matrix, and this can carry nothing else. Apply the fit "
+                    "This output can hold only a matrix, and a {model} fit is none. Apply the fit "
                     "with Coordfit, export it as a PROJ tinshift file (tinshift), or fit an "
                     "affine transformation.",
                     model=self.trend.model,

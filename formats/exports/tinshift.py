@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.digits import significant
 from ...core.errors import CoordfitError
+from ...core.result import Fit
 from ...core.text import tr
 from ...core.triangles import Demand, Mesh, TooManyTrianglesError, triangulate
 from ...job.crs.properties import horizontal, is_geographic, unit_size, unit_symbol
@@ -37,8 +38,9 @@ def triangulation_file(request: Request) -> Exported:
             tr("A tinshift file holds a fit in 2D. Export this one as a PROJ pipeline (proj).")
         )
     forward = mapping.inverse() if mapping.backwards else mapping
-    tolerance, aim = _tolerance(request)
-    mesh = _mesh(forward, request.job.points.source, tolerance)
+    fit = request.job.fitted().fit
+    tolerance, aim = _tolerance(mapping, fit)
+    mesh = _mesh(forward, fit.points.source[fit.used], tolerance)
     sides = (mesh.targets, mesh.sources) if mapping.backwards else (mesh.sources, mesh.targets)
     statement, warnings = _statement(mapping, mesh), list(_warnings(mapping, mesh))
     if mesh.error > tolerance:
@@ -48,11 +50,11 @@ def triangulation_file(request: Request) -> Exported:
             aim=aim,
         )
         warnings.insert(0, text)
-    names = mapping.systems.source_name, mapping.systems.target_name
+    names = dict.fromkeys(filter(None, (mapping.systems.source_name, mapping.systems.target_name)))
     heading = {
         "file_type": "triangulation_file",
         "format_version": "1.0",
-        "name": " → ".join(filter(None, names[::-1] if mapping.backwards else names)) or "Coordfit",
+        "name": " to ".join(reversed(names) if mapping.backwards else names) or "Coordfit",
         "description": statement,
         **{
             key: crs
@@ -68,13 +70,13 @@ def triangulation_file(request: Request) -> Exported:
     return Exported("{\n" + ",\n".join(lines) + "\n}", tuple(warnings), statement)
 
 
-def _tolerance(request: Request) -> tuple[float, str]:
+def _tolerance(mapping: Mapping, fit: Fit) -> tuple[float, str]:
     """In fit coordinates, and what it is a share of."""
-    local, fit = request.mapping.local, request.job.fitted().fit
+    local = mapping.local
     rmse = local.leave_one_out_rmse if local and local.fields else fit.leave_one_out_rmse
     if rmse and not fit.adjustment.is_perfect:
         return _SHARE * rmse, tr("a twentieth of the leave-one-out RMSE")
-    extent = float(np.ptp(fit.points.target, axis=0).max())
+    extent = float(np.ptp(fit.points.target[fit.used], axis=0).max())
     return _WITHOUT_RMSE * extent, tr("a hundred-thousandth of the points' extent")
 
 

@@ -107,8 +107,11 @@ def test_ogr2ogr_applies_it_with_the_stated_pipeline(source_crs, target_crs, wor
 
 def test_the_triangles_stop_short_of_the_horizon(tmp_path):
     source, target = oblique()
-    fit = saved(source + np.random.default_rng(0).normal(0, 2, source.shape), target, "projective")
-    path, stated = written(fit, tmp_path)
+    source += np.random.default_rng(0).normal(0, 2, source.shape)
+    in_the_sky = np.vstack([source, (500, 1300)]), np.vstack([target, target[0]])
+    roles = {"roles": ["control"] * len(source) + ["off"]}
+    path, stated = written(saved(*in_the_sky, "projective", points=roles), tmp_path)
+    fit = saved(source, target, "projective")
     assert 1000 < np.array(json.loads(path.read_text())["vertices"])[:, 1].max() < 1100
     found = cct(f"+proj=tinshift +file={path}", places(fit))
     assert misses(fit, found, fit.mapping(places(fit))).max() <= stated
