@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.curved.transformation import CurvedTransformation
 from ..core.digits import decimals_for
 from ..core.helmert import seven_parameters
 from ..core.quality.parameters import Parameter
@@ -167,6 +168,8 @@ def _reference_rows(measures: Measures, reference: np.ndarray) -> list[Parameter
         "than the shift at the origin.",
         position="; ".join(map(measures.source_number, reference)),
     )
+    if isinstance(fit.transformation, CurvedTransformation):
+        fit.transformation.require_unfolded(reference[None])
     unknown = [None] * len(reference)
     stds = unknown if fit.sigma0 is None else np.sqrt(np.diag(fit.covariance_at(reference)))
     return [

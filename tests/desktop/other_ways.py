@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtWidgets import QListWidget
+from qgis.PyQt.QtWidgets import QLabel, QListWidget
 
 CRS = QgsCoordinateReferenceSystem
 
@@ -239,3 +239,24 @@ def plots_and_layers(desktop):
     package = ogr.Open(str(desktop.folder / "layers.gpkg"))
     assert package.GetLayerByName("coordfit_ellipses").GetFeatureCount() == 24
     assert package.GetLayerByName("layer_styles").GetFeatureCount() == 5
+
+
+def an_oblique_photograph(desktop):
+    """Its horizon is the row y = 1100."""
+    source = np.random.default_rng(0).uniform(0, 900, (12, 2))
+    target = (500000, 6000000) + (source - (500, 0)) / (1 - source[:, 1:] / 1100)
+    pairs, path = np.hstack([source, target]), desktop.folder / "pairs.csv"
+    np.savetxt(path, pairs, "%.0f", ",", header="source_x,source_y,target_x,target_y", comments="")
+    choose_file(desktop, path)
+    desktop.choose("model", "Projective")
+    desktop.click("Fit")
+    desktop.wait_for_tasks()
+    desktop.tab("Models")
+    assert desktop.table("models")["Projective"]["Verdict"] == "recommended"
+    desktop.tab("Parameters")
+    desktop.type("reference_y", "1200")
+    labels = desktop.find("CoordfitPanel").findChildren(QLabel)
+    assert any("1200.0) lies beyond the horizon" in label.text() for label in labels)
+    desktop.menu("PROJ triangles (tinshift)…")
+    assert "triangulation_file" in desktop.find("exported").toPlainText()
+    desktop.screenshot("tinshift")

@@ -28,6 +28,7 @@ def passes(scenario, folder, **options):
         "other_ways.py:columns_are_assigned_in_a_preview",
         "other_ways.py:the_first_rows_stand_under_their_meanings",
         "other_ways.py:plots_and_layers",
+        "other_ways.py:an_oblique_photograph",
     ],
 )
 def test_scenario(scenario, tmp_path):

@@ -76,10 +76,10 @@ class ParametersTab(Tab):
             return
         self._convention.setVisible(has_seven_parameters(measures))
         self._angles.setVisible(not has_seven_parameters(measures))
-        reference = None
+        rows = None
         with showing_refusals(self._notice):
-            reference = self._reference_position(measures)
-        rows, figures = parameter_rows(measures, reference), quality_figures(measures)
+            rows = parameter_rows(measures, self._reference_position(measures))
+        rows, figures = rows or parameter_rows(measures, None), quality_figures(measures)
         self._tables["parameters"].show_columns(
             parameter_columns(rows), [row.definition for row in rows]
         )

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from curves import CURVED, sheet, truth
 from jobs import noisy, solved
 from layers import layer_of, point_layer, tables, vertices
 from qgis.core import (
@@ -18,13 +19,23 @@ from running import provider, run
 from scenes import GRID, close, t1
 
 from coordfit.core import fit
-from coordfit.formats.saved.fit import save_fit
+from coordfit.formats.saved.fit import load_fit, save_fit
 
 
 @pytest.fixture
 def saved_t1(tmp_path):
     save_fit(solved(), tmp_path / "t1.json")
     return tmp_path / "t1.json"
+
+
+@pytest.mark.parametrize(("number", "model"), list(enumerate(CURVED, 6)))
+def test_processing_fits_the_curved_models(number, model, tmp_path):
+    source, target = map(point_layer, sheet(model, source_sigma=0, target_sigma=0))
+    outputs = {"OUTPUT": tmp_path / "fit.json", "REPORT": tmp_path / "report.pdf"}
+    run("fit", SOURCE=source, TARGET=target, MODEL=number, **outputs)
+    mapping = load_fit(tmp_path / "fit.json").mapping
+    assert mapping.trend.model == model
+    close(mapping(10 * GRID), truth(model, 10 * GRID), 1e-6)
 
 
 @pytest.mark.parametrize(
