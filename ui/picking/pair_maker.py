@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QPoint
 
+from ...core.errors import CoordfitError
 from ...core.points.editing import moved
 from ...core.text import tr
 from ...gis.crs import crs_text, qgis_crs, reprojected
@@ -101,8 +103,9 @@ class PairMaker(QObject):
         self._pending, predicted = source, None
         guide = None if source is None else self._workspace.guide
         if source is not None and guide is not None:
-            place = self._on_canvas(guide.transformation(position_of(source)[None]))[0]
-            predicted = QgsPointXY(*place) if np.isfinite(place).all() else None
+            with suppress(CoordfitError):  # beyond the horizon of the points so far
+                place = self._on_canvas(guide.transformation(position_of(source)[None]))[0]
+                predicted = QgsPointXY(*place) if np.isfinite(place).all() else None
         self._cross.show_at(source)
         self._prediction.show_at(predicted)
         if predicted is not None and not self._map.extent().contains(predicted):
