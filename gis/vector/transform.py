@@ -32,7 +32,7 @@ _SAMPLE = 100  # features, in which fields that repeat the coordinates are looke
 @dataclass(frozen=True)
 class VectorOptions:
     add_precision: bool = False  # to point layers, as fields
-    densify: bool = False  # so that straight lines bend with local distortion
+    densify: bool = False  # so that straight lines bend with the fit
     z_field: str = ""  # for the heights; by default the one that the fit used, if any
     update_fields: bool = False  # those that repeat x, y or z
     in_place: bool = False  # as an edit of the layer itself, which keeps its CRS
