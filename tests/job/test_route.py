@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from jobs import solved
+from osgeo import osr
 from scenes import GRID, close
 
 from coordfit.core import CoordfitError
@@ -17,6 +18,8 @@ IN_FEET = (986266.544, 207785.203, 100)  # from cs2cs, of (585050, 4510050)
 
 @pytest.fixture(autouse=True, params=[proj._Gdal, proj._Pyproj])
 def backend(request, monkeypatch):
+    if request.param is proj._Pyproj:
+        pytest.importorskip("pyproj", "3.1")
     monkeypatch.setattr(proj, "_backend", request.param)
 
 
@@ -65,6 +68,10 @@ def test_a_geocentric_layer_is_reprojected_in_space():
     ("own", "expected"),
     [("+proj=utm +zone=18 +ellps=intl", "EPSG:32618"), ("EPSG:6319", "EPSG:6347+5703")],
     ids=["unknown datum", "missing geoid"],
+)
+@pytest.mark.skipif(
+    not hasattr(osr.CoordinateTransformationOptions, "SetBallparkAllowed"),
+    reason="GDAL 3.2 does not tell",
 )
 def test_datums_that_are_taken_as_one_are_a_loss(own, expected):
     route = Route(identity(expected, CUBE + NEW_YORK), own, "layer")
