@@ -6,6 +6,7 @@ from .fitting import fit
 from .local.collocation import collocate
 from .local.transformation import LocalTransformation
 from .matching.points import match
+from .points.groups import GroupPrecision
 from .quality.parameters import Parameter
 from .quality.reliability import GlobalTest, PointTests
 from .result import Fit
@@ -17,6 +18,7 @@ __all__ = [
     "CurvedTransformation",
     "Fit",
     "GlobalTest",
+    "GroupPrecision",
     "LocalTransformation",
     "Parameter",
     "PointTests",

@@ -24,7 +24,7 @@ def with_chosen_model(points: ControlPoints, settings: Settings, fitter: Fitter)
     freest = _freest_fit(points, settings, fitter)
     comparison = compare_models(freest, CANDIDATES)
     chosen = comparison.fits[comparison.recommended]
-    if settings.outliers == "keep" or chosen is freest:
+    if (settings.outliers == "keep" and not points.groups) or chosen is freest:
         return chosen
     return fitter(points, chosen.settings)
 

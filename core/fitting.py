@@ -9,6 +9,7 @@ from .outliers.robust import robust_fit
 from .outliers.snooping import snoop
 from .points.inputs import ControlPoints, Settings, control_points
 from .result import Fit
+from .variances import with_estimated_precision
 
 
 def fit(
@@ -23,6 +24,7 @@ def fit(
     covariance: Any = None,
     ids: Any = None,
     roles: Any = None,
+    groups: Any = None,
     mirror: bool | str = "auto",
     outliers: str = "keep",
     alpha: float = 0.05,
@@ -51,6 +53,9 @@ def fit(
     ids : sequence, optional
         Names for messages and reports; by default 1, 2, 3 …
     roles : sequence of {"control", "check", "off"}, optional
+    groups : sequence, optional
+        A label per point. Each group's standard deviations are multiplied by a factor that is
+        estimated from the residuals; see `Fit.group_factors`.
     mirror : "auto", True or False
         "auto" takes a mirror image only where it fits decisively better, and then warns.
     outliers : {"keep", "snoop", "robust"}
@@ -76,6 +81,7 @@ def fit(
         target,
         ids=ids,
         roles=roles,
+        groups=groups,
         source_sigma=source_sigma,
         target_sigma=target_sigma,
         source_covariance=source_covariance,
@@ -88,6 +94,12 @@ def fit(
 def fit_points(points: ControlPoints, settings: Settings) -> Fit:
     if settings.model == "auto":
         return with_chosen_model(points, settings, fit_points)
+    if points.groups and not points.group_precision:
+        points = with_estimated_precision(points, settings, _with_stated_precision)
+    return _with_stated_precision(points, settings)
+
+
+def _with_stated_precision(points: ControlPoints, settings: Settings) -> Fit:
     if settings.outliers == "snoop":
         return snoop(points, settings)
     if settings.outliers == "robust":

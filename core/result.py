@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -16,6 +16,7 @@ from .curved.transformation import CurvedTransformation, GlobalTransformation
 from .distributions import level_per_test
 from .errors import CoordfitError
 from .models import CURVED_MODELS
+from .points.groups import GroupPrecision, group_warnings
 from .points.inputs import ControlPoints, Settings
 from .quality import likeness, reliability
 from .quality.parameters import Parameter, describe
@@ -122,11 +123,22 @@ class Fit:
         """(n,) booleans: the control points that `outliers` left out."""
         return read_only(self.points.is_control & ~self.used)
 
+    @property
+    def groups(self) -> Mapping[Hashable, GroupPrecision]:
+        """By label; empty if no groups were given."""
+        return MappingProxyType(self.points.group_precision)
+
+    @property
+    def group_factors(self) -> Mapping[Hashable, float]:
+        """By label, the estimated factor on its points' standard deviations."""
+        return {label: group.factor for label, group in self.groups.items()}
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         warnings = [*self.adjustment.warnings, *repeat_warnings(self.points, self.used)]
         if isinstance(self.transformation, CurvedTransformation):
             warnings += limit_warnings(self.transformation, self.points.source[self.used])
+        warnings += group_warnings(self.groups.items()) if self.redundancy else []
         if self.rejected.any():
             warnings.append(
                 tr("Rejected as gross errors: {points}.", points=self.points.name(self.rejected))
@@ -214,8 +226,8 @@ class Fit:
 
     @property
     def global_test(self) -> GlobalTest | None:
-        """None unless a precision was given and there is redundancy."""
-        if not (self.points.precision.given and self.redundancy):
+        """None unless a precision was given, not estimated, and there is redundancy."""
+        if self.groups or not (self.points.precision.given and self.redundancy):
             return None
         return reliability.global_test(self.objective, self.redundancy, self.settings.alpha)
 

@@ -60,6 +60,9 @@ def with_pairs(
     if points.precision.given:
         typical = np.median(point_sigmas(points), axis=0)
         grown = with_sigmas(grown, added, *typical)
+    if points.groups:
+        label = tr("found") if found else tr("added")
+        grown = replace(grown, groups=(*points.groups, *[label] * len(source)))
     sides = np.vstack([points.source, source]), np.vstack([points.target, target])
     checked = control_points(*sides, ids=ids)
     flags = np.append(points.found, np.full(len(source), found))
@@ -139,6 +142,7 @@ def _taken(points: ControlPoints, rows: np.ndarray) -> ControlPoints:
         points.held[rows],
         points.trusted[rows],
         points.found[rows],
+        tuple(points.groups[row] for row in rows.tolist()) if points.groups else (),
     )
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..errors import CoordfitError
 from ..models import CURVED_MODELS, MODELS, ROTATIONS, Model
 from ..text import listing, name_points, tr
 from .covariance import Covariance
+from .groups import GroupPrecision, checked_labels
 from .precision import Precision, joint_covariance, side_covariance
 
 ROLES = ("control", "check", "off")
@@ -33,6 +34,9 @@ class ControlPoints:
     held: np.ndarray  # (n,): exact on both sides, whatever `precision` says
     trusted: np.ndarray  # (n,): never rejected as an outlier
     found: np.ndarray  # (n,): paired by Coordfit, not by the user
+    groups: Sequence[Hashable] = ()  # a label for each point, if the precision is to be estimated
+    # Only a fit's points have it. Their `precision` then includes the factors.
+    group_precision: Mapping[Hashable, GroupPrecision] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.source)
@@ -63,6 +67,7 @@ def control_points(
     held: Any = None,
     trusted: Any = None,
     found: Any = None,
+    groups: Any = None,
     source_sigma: Any = None,
     target_sigma: Any = None,
     source_covariance: Any = None,
@@ -101,11 +106,13 @@ def control_points(
     )
     if covariance is not None and (precision.source is not None or precision.target is not None):
         raise CoordfitError(tr("covariance covers both sides: give no other precision with it."))
-    flags = [
+    held, trusted, found = [
         np.zeros(n, dtype=bool) if flag is None else np.array(_one_each(flag, n, name), dtype=bool)
         for name, flag in (("held", held), ("trusted", trusted), ("found", found))
     ]
-    return ControlPoints(source, target, names, precision, _roles(roles, names), *flags)
+    labels = () if groups is None else checked_labels(_one_each(groups, n, "groups"))
+    roles = _roles(roles, names)
+    return ControlPoints(source, target, names, precision, roles, held, trusted, found, labels)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,20 @@ class Precision:
     def given(self) -> bool:
         return not (self.source is None and self.target is None and self.joint is None)
 
+    def scaled(self, factors: np.ndarray, d: int) -> Precision:
+        """With each point's standard deviations in effect times its factor, on both sides."""
+
+        def of(covariance: np.ndarray | None) -> np.ndarray | None:
+            if covariance is None:
+                return None
+            if covariance.ndim == 3:
+                return covariance * factors[:, None, None] ** 2
+            each = np.resize(np.repeat(factors, d), len(covariance))
+            return covariance * np.outer(each, each)
+
+        unit = np.eye(d)[None]
+        return Precision(*map(of, vars(self if self.given else Precision(unit, unit)).values()))
+
     def covariance(self, count: int, d: int) -> Covariance:
         """Unit weights if nothing is given; a side left out beside a given one is exact."""
         shape = (2, count, d) * 2
