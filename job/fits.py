@@ -41,15 +41,17 @@ class Fits:
         return self._with_current(NamedFit(name, job))
 
     def with_new(self, job: Job, name: str = "") -> Fits:
-        """It takes the place of the current fit if that was only waiting for it."""
-        current, scan = self.current, self.current.job.origin.scan
-        is_waiting = not len(current.job.points) and (
-            scan.is_same(job.origin.scan) if scan else not current.job.origin.datasets
+        """It takes the place of a fit that was only waiting for it, and else of none."""
+        waiting = [place for place, fit in enumerate(self.all) if _waits_for(fit.job, job)]
+        if not waiting and _is_blank(self.current.job):
+            waiting = [self.index]
+        if not waiting:
+            return self.with_appended(NamedFit(name or proposed_name(job), job))
+        fits = self.at(self.index if self.index in waiting else waiting[0])
+        job = replace(job, crop=fits.current.job.crop or job.crop)
+        return fits._with_current(NamedFit(fits.current.name or self._free(name), job)).with_job(
+            job
         )
-        if is_waiting:
-            job = replace(job, crop=current.job.crop or job.crop)
-            return self._with_current(NamedFit(current.name or self._free(name), job)).with_job(job)
-        return self.with_appended(NamedFit(name or proposed_name(job), job))
 
     def with_appended(self, fit: NamedFit) -> Fits:
         return Fits((*self.all, replace(fit, name=self._free(fit.name))), len(self.all))
@@ -94,3 +96,12 @@ def proposed_name(job: Job) -> str:
     if dataset is None:
         return job.systems.source_name or (tr("Fit") if len(job.points) else "")
     return dataset.path.stem if dataset.path and dataset.path.name == dataset.name else dataset.name
+
+
+def _waits_for(earlier: Job, job: Job) -> bool:
+    scan = earlier.origin.scan
+    return not len(earlier.points) and scan is not None and scan.is_same(job.origin.scan)
+
+
+def _is_blank(job: Job) -> bool:
+    return not (len(job.points) or job.origin.scan or job.origin.datasets)
