@@ -13,8 +13,10 @@ from qgis.core import (
     QgsNullSymbolRenderer,
     QgsProject,
     QgsRasterLayer,
+    QgsReadWriteContext,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QTemporaryDir
 from qgis.PyQt.QtGui import QPainter
 
 from ...core.errors import CoordfitError
@@ -31,14 +33,23 @@ PREVIEW_OPACITY = 0.8
 _MARK = "coordfit/overlay"
 _OWN_ID = "coordfit/overlay_id"
 _RASTER, _VECTOR = "raster", "preview"
-_PREVIEW_FILE = "coordfit_preview.vrt"
+_BLANK = (
+    '<VRTDataset rasterXSize="1" rasterYSize="1"><VRTRasterBand dataType="Byte">'
+    "<NoDataValue>0</NoDataValue></VRTRasterBand></VRTDataset>"
+)
 
 
 class _RasterPreview(QgsRasterLayer):
-    """QGIS unpacks a project's attached files to a temporary folder, but they are not lost."""
+    """It is made again from the fit, so a project keeps only a blank in its place.
+
+    So nothing is lost with its temporary file, and it cannot go missing when the scan moves.
+    """
 
     def isTemporary(self) -> bool:
         return False
+
+    def encodedSource(self, _source: str, _context: QgsReadWriteContext) -> str:
+        return _BLANK
 
 
 class OverlayGroup:
@@ -49,6 +60,7 @@ class OverlayGroup:
         self._stale: dict[str, Overlay] = {}
         self._ticked: dict[str, bool] = {}
         self._opacity = PREVIEW_OPACITY
+        self._folder: QTemporaryDir | None = None  # of the raster preview
 
     @property
     def preview(self) -> QgsMapLayer | None:
@@ -88,24 +100,22 @@ class OverlayGroup:
                 self._fill(layer, self._stale.pop(key))
 
     def show_raster(self, source: QgsRasterLayer, mapping: Mapping, title: str) -> None:
-        """Below all else. Its VRT is attached to the project, so that it never goes missing."""
-        # A new file each time: on closing the old one, GDAL writes it back.
-        earlier = [file for file in self._project.attachedFiles() if file.endswith(_PREVIEW_FILE)]
-        path = self._project.createAttachedFile(_PREVIEW_FILE)
+        """Below all else."""
+        folder = QTemporaryDir()  # a new one each time: on closing the old VRT, GDAL writes it back
+        path = folder.filePath("preview.vrt")
         crs, layer = write_raster_preview(source, mapping, Path(path)), self.layer(_RASTER)
         opacity = self._opacity if layer is None or not layer.isValid() else layer.opacity()
         if isinstance(layer, _RasterPreview):
             layer.setDataSource(path, title, "gdal", QgsDataProvider.ProviderOptions(), True)
         else:
-            self.hide_raster()  # one that came with the project
+            self.hide_raster()  # the blank that came with the project
             options = QgsRasterLayer.LayerOptions()
             options.skipCrsValidation = True
             layer = _RasterPreview(path, title, "gdal", options)
             layer.setCrs(qgis_crs(crs))
             self._put(_RASTER, layer, len(self._layers()), True)
         layer.setCrs(qgis_crs(crs))
-        for file in earlier:
-            self._project.removeAttachedFile(file)
+        self._folder = folder
         copy_look(source, layer)
         layer.setOpacity(opacity)
         layer.setBlendMode(

@@ -3,6 +3,7 @@
 import csv
 import json
 import subprocess
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
@@ -140,6 +141,7 @@ def scan(desktop):
     assert (stored(desktop), desktop.find("summary").text()) == (points, summary)
     assert desktop.layer("Control points").featureCount() == 6
     assert not desktop.project.isDirty()
+    assert not warned_of(desktop)
     assert all(layer.isValid() for layer in desktop.project.mapLayers().values())
     assert len(desktop.project.layerTreeRoot().findGroups()) == 1
     desktop.screenshot("picking_reopened")
@@ -267,11 +269,11 @@ def changes_of_mind(desktop):
     desktop.click_on(source, PLACES[3])
     desktop.click_on(desktop.canvas, on_map(PLACES[2]))  # the wrong place
     for place in PLACES[[11, 8, 5, 6]]:
-        before = desktop.layer("Preview").extent()
+        before, file = desktop.layer("Preview").extent(), Path(desktop.layer("Preview").source())
         desktop.wait(lambda: not desktop.canvas.isDrawing(), 0.3)
         pick(desktop, source, [place])
         assert desktop.layer("Preview").extent() != before
-    assert len([name for name in desktop.project.attachedFiles() if name.endswith(".vrt")]) == 1
+        assert not file.exists()
 
     original = desktop.layer("Control points")
     copy = desktop.project.addMapLayer(original.clone())
@@ -350,13 +352,20 @@ def tools(desktop):
         desktop.type(f"point_target_{axis}", text)
     desktop.click("OK")
     np.testing.assert_allclose(stored(desktop)[4]["target"], (5e5, 0.9996 * 5540847.042), atol=1e-3)
-    assert not [
-        layer.name() for layer in desktop.project.mapLayers().values() if is_warned_of(layer)
-    ]
+    assert not warned_of(desktop)
 
 
-def is_warned_of(layer):
-    """As QGIS decides when a project is closed."""
-    if layer.providerType() == "memory":
-        return layer.featureCount() and not layer.customProperty("skipMemoryLayersCheck")
-    return layer.isTemporary() and layer.customProperty("coordfit/overlay")
+def warned_of(desktop):
+    """Our layers that QGIS would call temporary, as it decides when a project is closed."""
+
+    def is_warned_of(layer):
+        if layer.providerType() == "memory":
+            return layer.featureCount() and not layer.customProperty("skipMemoryLayersCheck")
+        return layer.isTemporary()
+
+    ours = (
+        each
+        for each in desktop.project.mapLayers().values()
+        if each.customProperty("coordfit/overlay")
+    )
+    return [layer.name() for layer in ours if is_warned_of(layer)]
