@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 _IMAGES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".gif", ".bmp", ".webp", ".pdf")
+_POINTS = (".points", ".csv", ".gcp", ".pts", ".map")
 _HEAD = 16_384  # bytes, within which a saved fit has named its source
 _MOST_FILES = 500
 
@@ -24,12 +25,18 @@ def scan_beside(points: Path) -> Path | None:
 
 
 def work_beside(scan: Path) -> list[Path]:
-    """The Georeferencer's points of a scan or drawing, and its saved fits; the newest first."""
-    neighbours, names = _neighbours(scan), (scan.name, scan.stem)
-    points = [p for p in neighbours if p.suffix.lower() == ".points" and p.stem in names]
+    """The files of points that are named after a scan or drawing, and its saved fits; the newest
+    first."""
+    neighbours = _neighbours(scan)
+    points = [p for p in neighbours if p.suffix.lower() in _POINTS and is_named_after(p, scan)]
     texts = islice((path for path in neighbours if path.suffix.lower() == ".json"), _MOST_FILES)
     found = [*points, *(path for path in texts if _is_fit_of(path, scan))]
     return sorted(filter(Path.is_file, found), key=lambda path: -path.stat().st_mtime)
+
+
+def is_named_after(path: Path, scan: Path) -> bool:
+    """As scan.csv and scan.tif.points are after scan.tif."""
+    return path != scan and path.parent == scan.parent and path.stem in (scan.name, scan.stem)
 
 
 def is_saved_fit(path: Path) -> bool:
@@ -46,8 +53,8 @@ def _is_fit_of(path: Path, scan: Path) -> bool:
         f'"{key}": {json.dumps(name, ensure_ascii=False)}'
         for key, name in (("path", scan.name), ("source_name", scan.stem))
     )
-    is_named = path.name.startswith(f"{scan.stem}.")
-    return _is_saved_fit(head) and (is_named or any(text in head for text in mentions))
+    is_its = is_named_after(path, scan) or any(text in head for text in mentions)
+    return is_its and _is_saved_fit(head)
 
 
 def _head(path: Path) -> str:

@@ -17,6 +17,11 @@ def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
     return _remembered(QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0])
 
 
+def ask_to_open_several(parent: QWidget, title: str) -> list[Path]:
+    names = QFileDialog.getOpenFileNames(parent, title, _last_folder(), tr("All files (*)"))[0]
+    return sorted(filter(None, map(_remembered, names)))
+
+
 def ask_to_save(
     parent: QWidget, title: str, name: str, confirm_overwrite: bool = True
 ) -> Path | None:

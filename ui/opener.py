@@ -9,13 +9,15 @@ from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.text import tr
+from ..formats.beside import is_named_after, is_saved_fit, scan_beside
 from ..formats.saved.fit import SavedFit
 from ..gis.points.datasets import dataset_of
 from ..gis.points.file_kinds import is_source_only, saved_fit_in
+from ..gis.points.sources import add_source
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
 from .dialog.file_page import FilePage
-from .file_dialogs import ask_to_open
+from .file_dialogs import ask_to_open_several
 from .messages import showing_refusals
 from .missing_files import brought_back
 from .workspace import Workspace
@@ -34,12 +36,34 @@ class Opener(QObject):
         clicks.opening_requested.connect(self._open)
 
     def _ask(self) -> None:
-        title = tr("Open a scan, its points, or a saved fit")
-        if path := ask_to_open(self._dialog, title, tr("All files (*)")):
-            self._open(path, None)
+        paths = ask_to_open_several(self._dialog, tr("Open scans, their points, or saved fits"))
+        if len(paths) > 1:
+            self._open_series(paths)
+        elif paths:
+            has_own_scan = is_saved_fit(paths[0]) or scan_beside(paths[0])
+            self._open(paths[0], None if has_own_scan else self._clicks.waiting_scan)
+
+    def _open_series(self, paths: list[Path]) -> None:
+        """A fit of each scan, with the points that are named after it; and of each other file."""
+        scans, remarks = list(filter(is_source_only, paths)), []
+        for path in paths:
+            if path in scans and any(is_named_after(p, path) for p in paths if p not in scans):
+                continue
+            with showing_refusals(self._dialog.notice):
+                if path in scans:
+                    self._dialog.choose_way("clicks")
+                    self._clicks.choose_file(path)
+                    self._clicks.begin()
+                else:
+                    scan = next((each for each in scans if is_named_after(path, each)), None)
+                    self._open(path, add_source(scan) if scan else None)
+            if remark := self._dialog.notice.text():
+                remarks.append(f"{path.name}: {remark}")
+        self._dialog.notice.say("\n".join(remarks))
+        self.fit_opened.emit()
 
     def _open(self, path: Path, scan: QgsMapLayer | None) -> None:
-        """`scan` is what it lay beside."""
+        """`scan` is what its points were taken on, if that is known."""
         before = self._workspace.draft
         with showing_refusals(self._dialog.notice):
             if saved := saved_fit_in(path):

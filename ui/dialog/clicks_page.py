@@ -63,6 +63,28 @@ class ClicksPage(Page):
     def choose_file(self, path: Path) -> None:
         self._layer.setLayer(add_source(path))
 
+    @property
+    def waiting_scan(self) -> QgsMapLayer | None:
+        """The one that the page shows, if it has no points yet."""
+        layer = self._layer.currentLayer()
+        if layer is None or not self.isVisible():
+            return None
+        place = self._fit_of(layer)
+        return layer if place is None or not len(self._workspace.fits[place].job.points) else None
+
+    def begin(self) -> None:
+        """Go to the fit of the chosen source, which is a new one if it has none."""
+        layer = self._layer.currentLayer()
+        if layer is None:
+            raise CoordfitError(tr("Open a scan or a drawing first."))
+        place = self._workspace.state.index if self._continues else self._fit_of(layer)
+        chosen_crs = crs_text(self._crs.crs())
+        if place is not None:
+            self._workspace.switch_to(place)
+        if place is None or self._workspace.job is None:
+            systems = systems_for(layer, chosen_crs)
+            self.begun.emit(Job(no_points(), systems, origin=Origin(scan=dataset_of(layer))))
+
     def origin(self, dimension: int | None) -> Origin:
         return self._workspace.draft.origin
 
@@ -83,6 +105,7 @@ class ClicksPage(Page):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._propose_layer()
+        self._show_offers()
 
     @property
     def _continues(self) -> bool:
@@ -108,10 +131,8 @@ class ClicksPage(Page):
         self.changed.emit()
 
     def _show_offers(self) -> None:
-        workspace, layer = self._workspace, self._layer.currentLayer()
-        place = None if layer is None else self._fit_of(layer)
-        is_new = layer is not None and (place is None or not len(workspace.fits[place].job.points))
-        path = dataset_of(layer).path if is_new else None
+        workspace, layer = self._workspace, self.waiting_scan
+        path = None if layer is None else dataset_of(layer).path
         for offer in (*self._offers, self._attach):
             offer.withdraw()
         for offer, file in zip(self._offers, work_beside(path) if path else []):
@@ -120,7 +141,7 @@ class ClicksPage(Page):
                 tr("Use its points"),
                 partial(self.opening_requested.emit, file, layer),
             )
-        if is_new and workspace.job and workspace.source_layer is None:
+        if layer is not None and workspace.job and workspace.source_layer is None:
             text = tr("Were the {count} pairs of {name} taken on it?")
             self._attach.make(
                 text.format(count=len(workspace.job.points), name=workspace.name),
@@ -137,8 +158,7 @@ class ClicksPage(Page):
             text = tr("Precision in use: {precision}", precision=precision_text(measures))
             self._precision.setText(text)
         self._precision.setVisible(given)
-        if self.isVisible():
-            self._show_offers()
+        self._show_offers()
         self.changed.emit()
 
     def _show_crs(self, crs: str | None) -> None:
@@ -170,14 +190,5 @@ class ClicksPage(Page):
 
     def _pick(self) -> None:
         with showing_refusals(self._notice):
-            layer = self._layer.currentLayer()
-            if layer is None:
-                raise CoordfitError(tr("Open a scan or a drawing first."))
-            place = self._workspace.state.index if self._continues else self._fit_of(layer)
-            chosen_crs = crs_text(self._crs.crs())
-            if place is not None:
-                self._workspace.switch_to(place)
-            if place is None or self._workspace.job is None:
-                systems = systems_for(layer, chosen_crs)
-                self.begun.emit(Job(no_points(), systems, origin=Origin(scan=dataset_of(layer))))
+            self.begin()
             self.picking_requested.emit()

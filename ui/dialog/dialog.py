@@ -199,7 +199,7 @@ class FitDialog(QDialog):
         buttons = row(
             button(tr("Help"), self.help_requested.emit),
             button(
-                tr("Open…"), self.opening_requested.emit, tr("A scan, its points, or a saved fit")
+                tr("Open…"), self.opening_requested.emit, tr("Scans, their points, or saved fits")
             ),
             None,
             self._outlook,
