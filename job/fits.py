@@ -49,9 +49,8 @@ class Fits:
             return self.with_appended(NamedFit(name or proposed_name(job), job))
         fits = self.at(self.index if self.index in waiting else waiting[0])
         job = replace(job, crop=fits.current.job.crop or job.crop)
-        return fits._with_current(NamedFit(fits.current.name or self._free(name), job)).with_job(
-            job
-        )
+        name = fits.current.name or self._free(name or proposed_name(job))
+        return fits._with_current(NamedFit(name, job))
 
     def with_appended(self, fit: NamedFit) -> Fits:
         return Fits((*self.all, replace(fit, name=self._free(fit.name))), len(self.all))
