@@ -1,10 +1,12 @@
 """Scenarios: several fits in one project, and inputs that change or go missing."""
 
 import json
+import os
 import shutil
+from pathlib import Path
 
 import numpy as np
-from desktop.picking import PLACES, on_map, pick, scan_file, start_picking, stored
+from desktop.picking import PLACES, on_map, pick, scan_file, start_picking, stored, warned_of
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QMetaObject, Qt
@@ -212,3 +214,24 @@ def crop(desktop, source):
     desktop.press(source, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert len(stored_crop(desktop)[0]) == 2
     desktop.click("Crop")
+
+
+def project_of_the_first_release(desktop):
+    """Six pairs were clicked on its scan for an affine fit, and the fifth was switched off."""
+    for name in ("picked.qgz", "scan.png"):
+        shutil.copy(Path(os.environ["COORDFIT_FIXTURES"], "version_1", name), desktop.folder)
+    for _ in ("as that release saved it", "as this one does"):
+        reopen(desktop, desktop.folder / "picked.qgz")
+        assert names(desktop) == ["scan"]
+        assert desktop.find("summary").text() == "Affine · 5 of 6 points · RMSE 0.232 m"
+        assert desktop.layer("Preview of scan").width() > 500
+        assert len(desktop.project.layerTreeRoot().findGroups()) == 1
+        assert not (desktop.project.isDirty() or warned_of(desktop))
+        desktop.menu("Fit a Transformation…")
+        desktop.click("Fit")
+        assert (names(desktop), desktop.table("points")["5"]["Test"]) == (["scan"], "off")
+        assert desktop.project.write()
+    desktop.click("Pick points")
+    desktop.canvas.zoomOut()
+    pick(desktop, desktop.find("source_canvas"), PLACES[[9]])
+    assert (names(desktop), len(stored(desktop))) == (["scan"], 7)

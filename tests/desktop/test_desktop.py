@@ -24,6 +24,7 @@ def passes(scenario, folder, **options):
         "picking.py:tools",
         "fits.py:layers_that_change",
         "fits.py:two_scans",
+        "fits.py:project_of_the_first_release",
         "other_ways.py:links_in_degrees",
         "other_ways.py:columns_are_assigned_in_a_preview",
         "other_ways.py:the_first_rows_stand_under_their_meanings",
@@ -46,3 +47,8 @@ def test_scenario(scenario, tmp_path):
 )
 def test_scenario_on_real_data(scenario, tmp_path, real_data):
     passes(scenario, tmp_path, COORDFIT_TEST_DATA=str(real_data))
+
+
+def test_a_series_of_sheets_becomes_a_mosaic_after_a_restart(tmp_path, real_data):
+    for day in ("first_day", "second_day"):
+        passes(f"series.py:{day}", tmp_path, COORDFIT_TEST_DATA=str(real_data))
