@@ -23,9 +23,9 @@ _SHARE = 1 / 20  # of the leave-one-out RMSE
 _WITHOUT_RMSE = 1e-5  # of the targets' extent
 _ROOM_TO_ROUND = 0.9  # the error is stated rounded up
 _ROUNDING = 1e-8  # of PROJ's arithmetic, on coordinates in the millions
-_MOST_TRIANGLES = 600_000  # some 40 MB; PROJ reads up to 100
+_MOST_TRIANGLES = 140_000  # of at most 74 bytes: PROJ 9.1 reads no file above 10 MiB
 # Around the points, as shares of their extent, each with the most triangles that it is worth.
-_MARGINS = {0.5: 100_000, 0.2: 300_000, 0.05: _MOST_TRIANGLES}
+_MARGINS = {0.5: 80_000, 0.2: 110_000, 0.05: _MOST_TRIANGLES}
 _LEAST_MARGIN = 0.001
 _COARSER = (1, 4, 16, 64, 256)
 _SWAP = "+step +proj=axisswap +order=2,1"

@@ -12,7 +12,7 @@ from exported import cct, in_degrees, saved, survey
 from scenes import bent_sheet
 
 from coordfit.core import CoordfitError
-from coordfit.formats.exports import export, tinshift
+from coordfit.formats.exports import export
 from coordfit.formats.saved.fit import SavedFit, load_fit, save_fit
 
 
@@ -117,15 +117,14 @@ def test_the_triangles_stop_short_of_the_horizon(tmp_path):
     assert misses(fit, found, fit.mapping(places(fit))).max() <= stated
 
 
-def test_a_file_that_would_be_too_large_is_coarser_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(tinshift, "_MOST_TRIANGLES", 500)
-    monkeypatch.setattr(tinshift, "_MARGINS", {})
-    monkeypatch.setattr(tinshift, "_LEAST_MARGIN", 0.05)
-    fit = FITS["polynomial"]()
-    assert "more than a twentieth" in export(fit, "tinshift").warnings[0]
-    path, stated = written(fit, tmp_path)
-    found = cct(f"+proj=tinshift +file={path}", places(fit))
-    assert misses(fit, found, fit.mapping(places(fit))).max() <= stated
+def test_a_file_that_proj_would_find_too_large_is_coarser_and_says_so(tmp_path):
+    fit = saved(*oblique(), "projective")  # without noise, so the tolerance is tiny
+    exported, source = export(fit, "tinshift"), fit.job.points.source
+    assert "more than a hundred-thousandth" in exported.warnings[0]
+    (tmp_path / "tin.json").write_text(exported.text)
+    found = cct(f"+proj=tinshift +file={tmp_path / 'tin.json'}", source)
+    stated = float(re.search(r"within ([\d.]+)", exported.statement)[1])
+    assert misses(fit, found, fit.mapping(source)).max() <= stated
 
 
 def test_what_a_reader_must_know_is_said_and_a_3d_fit_is_refused():
