@@ -43,6 +43,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("target_points", type=Path, nargs="?", metavar="TARGET_POINTS", help="the target's list")
     reading = add_options(command)
     reading("--raster", type=Path, help="the image on which the source points were taken")
+    reading("--group-field", metavar="NAME", help="a column of groups, to estimate their precision")
     reading("--map", type=int, metavar="N", help="which map of a IIIF page, from 1")
 
 
@@ -90,7 +91,8 @@ def add_options(command: ArgumentParser) -> Callable[..., object]:
 def run(given: Namespace) -> int:
     require_own_outputs(given, given.points, given.target_points, given.raster)
     raster = given.raster and describe_raster(given.raster)
-    options = replace(read_options(given), raster=raster, map_number=given.map)
+    chosen = {"raster": raster, "map_number": given.map, "group_field": given.group_field}
+    options = replace(read_options(given), **chosen)
     settings = settings_of(given)
     job = read_files(given.points, options, given.target_points, given.raster)
     return conclude(replace(job, settings=settings), given)

@@ -55,6 +55,7 @@ class SideOrigin:
     z_field: str = ""  # none: from the geometry
     selection: tuple[int, ...] | None = None  # the ids of the features to read, if not all
     precision: SidePrecision = field(default_factory=SidePrecision)
+    group_field: str = ""  # of a layer; a file's is among the options
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class PointList:
     sigma: np.ndarray | None = None  # (1 or m, 1 or d)
     covariance: np.ndarray | None = None  # (m, d, d) or (md, md)
     notes: tuple[str, ...] = ()
+    groups: Sequence[str] = ()  # of precision
 
     def in_dimension(self, d: int) -> PointList:
         """Of a list whose points are not correlated with each other."""
@@ -179,7 +180,15 @@ def paired_points(
         names = listing([source.name, target.name])
         precision["covariance"] = _part(joint, rows, before + len(target.coordinates), d, names)
     coordinates = source.coordinates[pairing.source_rows], target.coordinates[pairing.target_rows]
-    return control_points(*coordinates, ids=pairing.ids, **precision)
+    groups = _paired_groups(source, target, pairing)
+    return control_points(*coordinates, ids=pairing.ids, groups=groups or None, **precision)
+
+
+def _paired_groups(source: PointList, target: PointList, pairing: Pairing) -> list[str]:
+    """Where the two sides name a pair's group differently, each combination is one."""
+    sides = (source.groups, pairing.source_rows), (target.groups, pairing.target_rows)
+    labels = [[groups[row] for row in rows] for groups, rows in sides if groups]
+    return [" / ".join(filter(None, dict.fromkeys(each))) for each in zip(*labels)]
 
 
 def _part(matrix: np.ndarray, rows: list[int], count: int, d: int, name: str) -> np.ndarray:

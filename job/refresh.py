@@ -29,6 +29,7 @@ def read_from(job: Job, origin: Origin) -> Job:
     """For a job that has just been read, and is not yet prepared."""
     points, systems, precision = job.points, job.systems, job.points.precision
     names = "\n".join(map(str, (systems.source_crs, systems.target_crs, *points.ids)))
+    names = "\n".join([names, *map(str, points.groups)])
     pairs = _digest(names, points.source, points.target, points.is_control)
     sides = (_digest("", side, precision.joint) for side in (precision.source, precision.target))
     return replace(job, origin=replace(origin, digests=(pairs, *sides), edits=()))

@@ -144,7 +144,7 @@ def quality_figures(measures: Measures) -> list[Figure]:
             tr("How many coordinates there are beyond those that the model needs."),
         ),
     ]
-    if fit.points.precision.given:
+    if fit.points.precision.given and not fit.groups:
         figures.append(
             Figure(
                 tr("Global test"),
@@ -200,7 +200,14 @@ def _global_test(measures: Measures) -> str:
 
 
 def precision_text(measures: Measures) -> str:
-    precision = measures.fit.points.precision
+    stated = _stated_precision(measures)
+    if not measures.fit.groups:
+        return stated
+    return tr("{stated}; times a factor that is estimated for each group", stated=stated)
+
+
+def _stated_precision(measures: Measures) -> str:
+    precision = measures.result.job.points.precision
     if not precision.given:
         return tr("Not stated: weight 1 on both sides")
     if precision.joint is not None:

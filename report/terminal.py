@@ -10,6 +10,7 @@ import numpy as np
 from ..core.text import tr
 from .figures import input_figures, quality_figures
 from .formula import formula, matrix_text
+from .groups import group_columns
 from .measures import Measures
 from .models import model_columns, recommendation
 from .parameters import parameter_columns, parameter_rows
@@ -34,6 +35,7 @@ def report_text(measures: Measures) -> str:
         [*map(str, findings(measures)), summary(measures)],
         _figures(input_figures(measures)),
         _figures(quality_figures(measures)),
+        *([_table(group_columns(measures))] if measures.fit.groups else []),
         [*_table(parameter_columns(parameters)), fill(parameters[-1].definition, _WIDTH)],
         [fill(formula(measures), _WIDTH), matrix_text(measures)],
         [*_table(model_columns(measures)), fill(recommendation(measures), _WIDTH)],

@@ -23,11 +23,12 @@ def table(request: Request) -> Exported:
     order = slice(None, None, -1 if request.mapping.backwards else 1)
     residuals, tests = result.along_local_axes(_residuals(request)), result.fit.point_tests
     local_axes = ("east", "north", "up") if request.mapping.systems.geocentric else "xyz"
-    sigmas, warnings = _sigmas(points)
+    sigmas, warnings = _sigmas(result.fit.points)  # with the groups' factors
     columns = {
         "id": _ids(points),
         **_per_side("{side}_{axis}", request.sides),
         "role": points.roles,
+        **({"group": [as_text(str(label)) for label in points.groups]} if points.groups else {}),
         **_per_side("{side}_sigma_{axis}", sigmas[order]),
         **{f"residual_{axis}": values for axis, values in zip(local_axes, residuals.T)},
         "residual": np.linalg.norm(residuals, axis=1),
@@ -52,7 +53,7 @@ def georeferencer(request: Request) -> Exported:
         warnings = []
     if points.dimension == 3:
         warnings.append(tr("A .points file has no heights. The CSV export keeps them."))
-    if points.precision.given or points.held.any() or "check" in points.roles:
+    if result.fit.points.precision.given or points.held.any() or "check" in points.roles:
         warnings.append(
             tr(
                 "A .points file has no precision, and knows points only as on or off. The CSV "

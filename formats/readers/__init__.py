@@ -32,12 +32,14 @@ def read_control_points(path: Path, options: ReadOptions, target_path: Path | No
     options = replace(options, raster=options.raster or raster_beside(path))
     opened = _open(path, options, target_path)
     if isinstance(opened, Job):
+        _require_groups([], options)
         declared = [opened.systems.source_crs, opened.systems.target_crs]
         return with_space(_with_crss(opened, options, declared), options.raster, False)
     given = _input(opened, options)
     dialect = _dialect(given, path)
     reading = _reading(given, dialect, options)
-    sheets = _assigned(given, reading)
+    sheets = [sheet.with_groups_in(options.group_field) for sheet in _assigned(given, reading)]
+    _require_groups(sheets, options)
     job = read_pairs(sheets[0], dialect.kind, options) if len(sheets) == 1 else None
     job = job or read_lists(sheets, options)
     job = replace(job, notes=tuple(dict.fromkeys((*reading.doubts, *job.notes))))
@@ -60,7 +62,8 @@ def tables_in(path: Path, options: ReadOptions, target_path: Path | None = None)
         except UnsettledError as refusal:
             reading = refusal.likeliest
         if reading:
-            return [replace(s, meanings=m) for s, m in zip(given.sheets, reading.tables)]
+            sheets = [replace(s, meanings=m) for s, m in zip(given.sheets, reading.tables)]
+            return [sheet.with_groups_in(options.group_field) for sheet in sheets]
     return list(given.sheets)
 
 
@@ -95,6 +98,15 @@ def _reading(given: Input, dialect: Dialect, options: ReadOptions) -> Reading:
 def _assigned(given: Input, reading: Reading) -> list[Sheet]:
     of_pairs = len(given.sheets) == 1
     return [sheet.assigned(each, of_pairs) for sheet, each in zip(given.sheets, reading.tables)]
+
+
+def _require_groups(sheets: Sequence[Sheet], options: ReadOptions) -> None:
+    if options.group_field and not any("group" in sheet.meanings for sheet in sheets):
+        text = tr(
+            "The points have no spare column {name!r}. Check its spelling, or assign the meaning "
+            "group to a column."
+        )
+        raise CoordfitError(text.format(name=options.group_field))
 
 
 def _in_pixels(

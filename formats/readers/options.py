@@ -18,3 +18,4 @@ class ReadOptions:
     target_columns: tuple[str, ...] = ()  # of a second file, if they differ
     sheet: str | None = None  # or layer: its name, or its number from 1
     target_sheet: str | None = None  # of a second file
+    group_field: str | None = None  # the name of a column, in either list

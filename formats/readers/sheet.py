@@ -28,8 +28,8 @@ from .vocabulary import STATES, folded
 
 _OF_A_SIDE = ("x", "y", "z", "sigma", "sigma_x", "sigma_y", "sigma_z")
 _OF_THE_SIDES = [f"{side}_{meaning}" for side in SIDES for meaning in _OF_A_SIDE]
-PAIR_MEANINGS = (SKIP, "id", *_OF_THE_SIDES, "role", "enable", *ANGLE_PARTS)
-LIST_MEANINGS = (SKIP, "id", *_OF_A_SIDE, "covariance", *ANGLE_PARTS)
+PAIR_MEANINGS = (SKIP, "id", *_OF_THE_SIDES, "group", "role", "enable", *ANGLE_PARTS)
+LIST_MEANINGS = (SKIP, "id", *_OF_A_SIDE, "covariance", "group", *ANGLE_PARTS)
 MOST_ROWS, MOST_COLUMNS = 2_000_000, 2000
 _REPEATABLE = (SKIP, "covariance", *ANGLE_PARTS)
 _HEAD = 200
@@ -131,7 +131,7 @@ class Sheet:
 
     def numbers(self, rows: Sequence[Row]) -> dict[str, np.ndarray]:
         """By meaning, each (n, k). They are read together, as they share one decimal mark."""
-        no_numbers = (SKIP, "id", "role", "enable", *ANGLE_PARTS)
+        no_numbers = (SKIP, "id", "group", "role", "enable", *ANGLE_PARTS)
         columns = [c for c, meaning in enumerate(self.meanings) if meaning not in no_numbers]
         meanings = np.array(self.meanings)[columns]
         values = self.values(rows, columns)
@@ -140,11 +140,22 @@ class Sheet:
     def values(self, rows: Sequence[Row], columns: Sequence[int]) -> np.ndarray:
         return self.table.numbers(with_whole_angles(rows, self.meanings, self.understood), columns)
 
-    def ids(self, rows: Sequence[Row]) -> list[str] | None:
-        if "id" not in self.meanings:
+    def texts(self, rows: Sequence[Row], meaning: str) -> list[str] | None:
+        """The ids or the groups, if it has them."""
+        if meaning not in self.meanings:
             return None
-        column = self.meanings.index("id")
+        column = self.meanings.index(meaning)
         return [unguarded(row.cell(column)) for row in rows]
+
+    def with_groups_in(self, name: str | None) -> Sheet:
+        """Unchanged if no column that could hold them has this name."""
+        titles = [folded(cell) for cell in self.names.cells] if self.names else []
+        meanings = [SKIP if meaning == "group" else meaning for meaning in self.meanings]
+        for column, (title, meaning) in enumerate(zip(titles, meanings)):
+            if name and title == folded(name) and meaning == SKIP:
+                meanings[column] = "group"
+                return replace(self, meanings=meanings)
+        return self
 
     def roles(self, rows: Sequence[Row]) -> list[str] | None:
         column = next((c for c, m in enumerate(self.meanings) if m in ("role", "enable")), None)

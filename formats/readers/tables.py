@@ -28,7 +28,7 @@ def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
     d = _dimension(name, all(f"{side}_z" in sheet.meanings for side in SIDES), options)
     sheet = _in_dimension(sheet, d)
     rows = _rows(sheet)
-    numbers, ids = sheet.numbers(rows), sheet.ids(rows)
+    numbers, ids = sheet.numbers(rows), sheet.texts(rows, "id")
     notes = _notes(sheet, ids)
     if ids is not None:
         ids = [given or tr("line {line}", line=row.line) for given, row in zip(ids, rows)]
@@ -42,7 +42,8 @@ def read_pairs(sheet: Sheet, kind: str, options: ReadOptions) -> Job:
             )
     sigmas: dict[str, Any] = {f"{s}_sigma": _sigma(name, numbers, f"{s}_", d) for s in SIDES}
     source, target = (np.hstack([numbers[f"{s}_{axis}"] for axis in "xyz"[:d]]) for s in SIDES)
-    points = control_points(source, target, ids=ids, roles=sheet.roles(rows), **sigmas)
+    roles, groups = sheet.roles(rows), sheet.texts(rows, "group")
+    points = control_points(source, target, ids=ids, roles=roles, groups=groups, **sigmas)
     return Job(points, Systems(name, name), tuple(notes), reading=(sheet.statement(kind),))
 
 
@@ -113,9 +114,10 @@ def point_list(sheet: Sheet, d: int) -> PointList:
         covariance[:, a, b] = covariance[:, b, a] = numbers["covariance"]
         covariance = covariance[:, :d, :d]
     coordinates = np.hstack([numbers[axis] for axis in "xyz"[:d]])
-    sigma, ids = _sigma(name, numbers, "", d), sheet.ids(rows)
+    sigma, ids = _sigma(name, numbers, "", d), sheet.texts(rows, "id")
     notes = tuple(_notes(sheet, ids))
-    return PointList(name, None, coordinates, ids, sigma=sigma, covariance=covariance, notes=notes)
+    points = PointList(name, None, coordinates, ids, sigma=sigma, covariance=covariance)
+    return replace(points, notes=notes, groups=sheet.texts(rows, "group") or ())
 
 
 def _dimension(name: str, has_heights: bool, options: ReadOptions) -> int:

@@ -37,6 +37,7 @@ _ADDED_KEYS: dict[str, Any] = {
     "source_z_field": "",
     "target_z_field": "",
     "crop": None,
+    "groups": [],
     "search": None,
     "tolerance": None,
 }
@@ -112,6 +113,9 @@ def fit_to_text(result: Result, folder: Path | None = None) -> str:
         figures.update(kind="local", distortion=distortion_document(result.local))
         if result.local.bend:  # version 1 knows no mean of covariance functions
             figures.update(format_version=FORMAT_VERSION)
+    if fit.groups:
+        figures["group_factors"] = {str(label): f for label, f in fit.group_factors.items()}
+        figures["group_std"] = {str(label): group.std for label, group in fit.groups.items()}
     bulk = {key: document.pop(key) for key in ("precision", "points")}
     return _dump({**document, **figures, **bulk})
 
@@ -145,6 +149,9 @@ def _job_document(job: Job) -> dict[str, Any]:
     }
     if job.origin != Origin():  # it changes no result, so version 1 may pass it over
         document["origin"] = origin_document(job.origin)
+    document["groups"] = list(dict.fromkeys(map(str, points.groups)))
+    for point, label in zip(document["points"], points.groups):
+        point["group"] = str(label)
     document["crop"] = job.crop and job.crop.polygons
     document["search"] = asdict(job.search) if job.search and points.found.any() else None
     for row in indices(points.found):
@@ -261,6 +268,7 @@ def _points(document: dict[str, Any]) -> ControlPoints:
         held=[flag is True for flag in column("held")],
         trusted=[flag is True for flag in column("trusted")],
         found=[point.get("found") is True for point in document["points"]],
+        groups=[str(label) for label in column("group")] if document["groups"] else None,
         source_covariance=precision["source"],
         target_covariance=precision["target"],
         covariance=precision["joint"],

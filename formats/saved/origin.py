@@ -74,6 +74,7 @@ def _side(document: dict[str, Any]) -> SideOrigin:
         _dataset(_get(document, "dataset", dict)),
         id_field=_get(document, "id_field", str, ""),
         z_field=_get(document, "z_field", str, ""),
+        group_field=_get(document, "group_field", str, ""),
         selection=_all(document, "selection", int) if "selection" in document else None,
         precision=SidePrecision(
             _get(precision, "sigma", (int, float)),

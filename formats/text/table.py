@@ -18,7 +18,7 @@ from .cells import Row, count_numbers, separator_of, split
 from .encoding import text_encoding, text_lines
 from .numerals import readings
 
-_SNIFFED_LINES = 200
+_SNIFFED_LINES, _SNIFFED_CELLS = 200, 1000
 _COMMENT = re.compile(r"\s*(#|//)")
 # Without content: empty cells, Excel's hint at the separator, or a ruled line.
 _BLANK = re.compile(r'[\s,;|"\x1a]*$|\s*"?sep=.?"?\s*$|[\s|+:]*[-=_*─]{3}[-=_*─\s|+:]*$')
@@ -26,6 +26,7 @@ _LINES_IN_A_CELL = 20
 _OPENS_A_CELL = re.compile(r'(^|[,;\t|])"(?:[^"]|"")*$')
 _CLOSES_A_CELL = re.compile(r'(?:[^",;\t|]|""|[,;] )*"($|[,;\t|\r])')
 _PLAIN = re.compile(r"[-+.0-9eE]*")
+_SIZES = [re.compile(rf"-?{each}") for each in (r"\d{3}", r"\d\d?[.,]\d{3}", r"\d{3,}[.,]\d+")]
 _LIKE_AN_ID = re.compile(r"\s*#(?!CRS:)\w")
 
 
@@ -54,7 +55,7 @@ class Table:
         if self.decimal_mark != "," and _PLAIN.fullmatch(joined := "".join(cells)):
             with suppress(ValueError):  # the usual case, many times quicker
                 values = np.array(cells, dtype=float).reshape(len(rows), len(columns))
-                if np.isfinite(values).all():
+                if np.isfinite(values).all() and not _may_group_thousands(cells):
                     self.decimal_mark = "." if "." in joined else self.decimal_mark
                     return values
         values, angles = np.empty((len(rows), len(columns))), {}
@@ -72,7 +73,8 @@ class Table:
                 elif options["."] != options[","]:
                     doubtful.append((i, j, options))
                 values[i, j] = next(iter(options.values()))
-        self._settle_decimal_mark(marks, [rows[i].cell(columns[j]) for i, j, _ in doubtful])
+        unclear = [rows[i].cell(columns[j]) for i, j, _ in doubtful]
+        self._settle_decimal_mark(marks, unclear, _may_group_thousands(cells))
         for i, j, options in doubtful:
             if self.decimal_mark is None:
                 problem = tr(
@@ -87,12 +89,19 @@ class Table:
                 raise self._not_a_number(row, columns[j])
         return values
 
-    def _settle_decimal_mark(self, shown: set[str | None], doubtful: list[str]) -> None:
+    def _settle_decimal_mark(
+        self, shown: set[str | None], doubtful: list[str], look_grouped: bool
+    ) -> None:
         """By the marks that some cells have `shown`. In `doubtful` ones it may group thousands."""
         marks = shown or {mark for cell in doubtful for mark in ".," if mark in cell}
         # Semicolons separate where the comma is taken.
-        if not shown and marks == {","} and self.separator != ";":
-            text = tr("The comma in {example} was read as a decimal comma.")
+        is_unusual = marks == {","} and self.separator != ";"
+        if not shown and len(marks) == 1 and (is_unusual or look_grouped):
+            text = (
+                tr("The comma in {example} was read as a decimal comma.")
+                if "," in marks
+                else tr("The point in {example} was read as a decimal point.")
+            )
             self.guessed_mark = text.format(example=doubtful[0])
         self.decimal_mark = next(iter(marks)) if len(marks) == 1 else None
 
@@ -108,6 +117,14 @@ class Table:
         return self.refusal(
             row, problem + " " + tr("Correct the line, or start it with # to skip it.")
         )
+
+
+def _may_group_thousands(cells: Sequence[str]) -> bool:
+    """As in 850, 1.900 and 120, where only the small numbers would have decimals."""
+    hundreds, thousands, decimals = (
+        any(map(pattern.fullmatch, cells[:_SNIFFED_CELLS])) for pattern in _SIZES
+    )
+    return hundreds and thousands and not decimals
 
 
 def open_table(path: Path) -> Table:

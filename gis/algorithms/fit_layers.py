@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import (
@@ -84,11 +85,21 @@ class FitLayers(FitAlgorithm):
                 "COVARIANCE", tr("Covariance matrix file for both sides"), optional=True
             )
         )
+        for name, side, description in (
+            ("GROUP_FIELD", "SOURCE", tr("Field of groups, to estimate the precision of each")),
+            ("TARGET_GROUP_FIELD", "TARGET", tr("The same, from the target")),
+        ):
+            self.add_advanced(
+                QgsProcessingParameterField(name, description, None, side, optional=True)
+            )
         self.add_switch("USE_Z", tr("Use Z (fit in 3D)"))
 
     def prepare_run(self, run: Run) -> None:
         features = {side: run.features(side) for side in ("SOURCE", "TARGET")}
-        self._origins = [_side(run, side, each) for side, each in features.items()]
+        self._origins = [
+            replace(_side(run, side, each), group_field=group_field)
+            for (side, each), group_field in zip(features.items(), _group_fields(run, features))
+        ]
         self._sides = list(map(side_of, self._origins, features.values()))
         self._inputs = run.files_of("SOURCE", "TARGET")
 
@@ -104,6 +115,13 @@ class FitLayers(FitAlgorithm):
                 tr("No id fields were given: the points are paired by their order.")
             )
         return job, self._inputs
+
+
+def _group_fields(run: Run, features: dict[str, Features]) -> tuple[str, str]:
+    """The source's and the target's. GROUP_FIELD may also name one that only the target has."""
+    source, target = (run.value("String", name) for name in ("GROUP_FIELD", "TARGET_GROUP_FIELD"))
+    holders = [side for side, each in features.items() if each.fields.lookupField(source) >= 0]
+    return ("", source) if holders == ["TARGET"] and not target else (source, target)
 
 
 def _side(run: Run, side: str, features: Features) -> SideOrigin:

@@ -28,6 +28,7 @@ class Side:
     id_field: str = ""  # none: pair by order
     z_field: str = ""  # none: from the geometry
     precision: SidePrecision = field(default_factory=SidePrecision)
+    group_field: str = ""
 
 
 def job_from_layers(
@@ -99,6 +100,9 @@ def read_points(side: Side, dimension: int) -> PointList:
     points = PointList(
         side.features.name, side.features.crs, coordinates[:, :dimension], ids, faults
     )
+    if side.group_field:
+        labels = [id_text(value) for value in _values(side, features, side.group_field)]
+        points = replace(points, groups=labels)
     return _with_precision(points, side, features)
 
 

@@ -44,7 +44,7 @@ def read_again(job: Job) -> Job:
 
 
 def side_of(side: SideOrigin, features: Features) -> Side:
-    return Side(features, side.id_field, side.z_field, side.precision)
+    return Side(features, side.id_field, side.z_field, side.precision, side.group_field)
 
 
 def _scan_raster(origin: Origin, earlier: Systems | None) -> Raster | None:

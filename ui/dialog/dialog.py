@@ -93,8 +93,7 @@ class FitDialog(QDialog):
         self.notice.say("")
         for box in (self._use_z, self._geocentric):
             box.setChecked(False)
-        for chooser in (self.precision.source, self.precision.target):
-            chooser.kind.choose("none")
+        self.precision.reset()
 
     def fit(self) -> None:
         with self._handing_over():

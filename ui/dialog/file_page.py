@@ -48,6 +48,7 @@ class FilePage(Page):
         self._scan: Dataset | None = None  # of the file, if it is not in the project
         self._is_raster_used = False  # by a fit, so that it says nothing of the next file
         self._columns: list[tuple[str, ...]] = []
+        self._group_field: str | None = None  # of a fit that the command saved
         self._tables: list[Sheet] = []
         self._assign = button(tr("Columns…"), self._assign_columns, tr("Say what the columns are"))
         for name, widget in (
@@ -115,6 +116,7 @@ class FilePage(Page):
             box.setCrs(qgis_crs(crs))
         self._map.setValue(options.map_number or 0)
         self._columns = [options.columns, options.target_columns]
+        self._group_field = options.group_field
         self._raster.setLayer(find_layer(origin.scan))
         self.note_use(origin)
         return True
@@ -153,6 +155,7 @@ class FilePage(Page):
             map_number=self._map.value() or None,
             sheet=self._sheets[0].key,
             target_sheet=self._sheets[1].key,
+            group_field=self._group_field,
         )
 
     def _show_tables(self, dimension: int | None) -> None:
@@ -187,7 +190,7 @@ class FilePage(Page):
         self._follow_tables()
 
     def _follow_tables(self) -> None:
-        self._columns = []
+        self._columns, self._group_field = [], None
         self._clear()
         self._show_tables(None)
         self._look_for_heights()
@@ -201,6 +204,6 @@ class FilePage(Page):
         offered = PAIR_MEANINGS if len(self._tables) == 1 else LIST_MEANINGS
         dialog = ColumnsDialog(self._tables, offered, self)
         if dialog.exec():
-            self._columns = dialog.columns()
+            self._columns, self._group_field = dialog.columns(), None
             self._look_for_heights()
         dialog.deleteLater()

@@ -147,6 +147,10 @@ def _fields(boxes: list[QgsFieldComboBox]) -> tuple[str, ...]:
     return tuple(box.currentField() for box in boxes)
 
 
+def _field_names(layer: QgsVectorLayer | None) -> list[str]:
+    return [] if layer is None else list(layer.fields().names())
+
+
 class PrecisionGroup(FoldedGroup):
     def __init__(self) -> None:
         super().__init__(tr("Precision of the points"))
@@ -154,6 +158,7 @@ class PrecisionGroup(FoldedGroup):
             PrecisionChooser("source", offers_joint=True),
             PrecisionChooser("target"),
         )
+        self._layers: tuple[QgsVectorLayer | None, QgsVectorLayer | None] = None, None
         form = QFormLayout(self)
         form.addRow(tr("Source"), self.source)
         form.addRow(tr("Target"), self.target)
@@ -162,11 +167,27 @@ class PrecisionGroup(FoldedGroup):
                 tr("With neither given, both sides count alike. With one only, the other is exact.")
             )
         )
+        self._groups, self._groups_label = Choice({None: ""}), QLabel(tr("Groups"))
+        self._groups.setObjectName("group_field")
+        self._groups.setToolTip(
+            tr(
+                "A field that says how each point was measured, such as surveyed or digitized. "
+                "The precision of each group is then estimated from the residuals."
+            )
+        )
+        form.addRow(self._groups_label, self._groups)
         self.source.kind.currentIndexChanged.connect(self._enable_target)
+
+    def reset(self) -> None:
+        for chooser in (self.source, self.target):
+            chooser.kind.choose("none")
+        self._groups.choose(None)
 
     def set_layers(self, source: QgsVectorLayer | None, target: QgsVectorLayer | None) -> None:
         self.source.set_layer(source)
         self.target.set_layer(target)
+        self._layers = source, target
+        self._offer_groups({})
         self._enable_target()
 
     def set_dimension(self, dimension: int) -> None:
@@ -174,13 +195,27 @@ class PrecisionGroup(FoldedGroup):
         self.target.set_dimension(dimension)
 
     def given_to(self, origin: Origin) -> Origin:
-        source = replace(origin.source, precision=self.source.precision())
-        target = replace(origin.target, precision=self.target.precision())
+        source_field, target_field = self._groups.key or ("", "")
+        source = replace(origin.source, precision=self.source.precision(), group_field=source_field)
+        target = replace(origin.target, precision=self.target.precision(), group_field=target_field)
         return replace(origin, source=source, target=target, joint_file=self.source.joint_file)
 
     def show_origin(self, origin: Origin) -> None:
         self.source.show_precision(origin.source.precision, origin.joint_file)
         self.target.show_precision(origin.target.precision)
+        fields = origin.source.group_field, origin.target.group_field
+        if all(fields):  # Processing can name one of each side
+            self._offer_groups({fields: " / ".join(fields)})
+        self._groups.choose(fields if self._groups.offers(fields) else None)
+
+    def _offer_groups(self, further: dict[tuple[str, str], str]) -> None:
+        """The keys are the source's field and the target's."""
+        source, target = map(_field_names, self._layers)
+        fields = {(name, ""): tr("{field}, of the source", field=name) for name in source}
+        fields |= {("", name): tr("{field}, of the target", field=name) for name in target}
+        self._groups.offer({None: tr("None"), **fields, **further})
+        for widget in (self._groups_label, self._groups):
+            widget.setVisible(bool(fields))
 
     def _enable_target(self) -> None:
         self.target.setEnabled(self.source.kind.key != "joint")

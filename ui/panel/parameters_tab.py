@@ -6,6 +6,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from ...core.text import tr
 from ...report.figures import quality_figures
 from ...report.formula import formula, matrix_columns, matrix_text
+from ...report.groups import group_columns
 from ...report.measures import Measures
 from ...report.parameters import (
     centre,
@@ -28,7 +29,7 @@ class ParametersTab(Tab):
         super().__init__(workspace)
         self._tables = {
             name: Table(name, whole=True)
-            for name in ("parameters", "quality", "matrix", "correlations")
+            for name in ("parameters", "quality", "groups", "matrix", "correlations")
         }
         self._notice = Notice()
         self._reference = [NumberEdit() for _ in "xyz"]
@@ -52,7 +53,7 @@ class ParametersTab(Tab):
         )
         self._convention = holder(row(tr("Convention"), convention))
         copy = button(tr("Copy the matrix"), self._copy, tr("With the shift, at full precision"))
-        parameters, quality, matrix, correlations = self._tables.values()
+        parameters, quality, groups, matrix, correlations = self._tables.values()
         self.set_content(
             column(
                 parameters,
@@ -60,6 +61,7 @@ class ParametersTab(Tab):
                 self._notice,
                 row(self._angles, self._convention, None, copy),
                 quality,
+                groups,
                 matrix,
                 correlations,
                 None,
@@ -89,6 +91,8 @@ class ParametersTab(Tab):
             Column("value", tr("Value"), "", texts, numeric=False),
         ]
         self._tables["quality"].show_columns(columns, definitions)
+        self._tables["groups"].setVisible(bool(measures.fit.groups))
+        self._tables["groups"].show_columns(group_columns(measures))
         self._tables["matrix"].show_columns(matrix_columns(measures))
         self._tables["correlations"].show_columns(correlation_columns(measures))
 

@@ -158,3 +158,10 @@ def test_cells_that_hold_more_than_a_number_are_refused_with_the_way_out(
 ):
     with pytest.raises(CoordfitError, match=f"line 2: .*{advice}"):
         read(table(header, line))
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_pixels_whose_mark_may_group_thousands_are_doubted(mark, read):
+    listed = f"col;row;E;N\n100;120;500100;5600900\n1{mark}900;140;501900;5600880\n"
+    assert f"1{mark}900 was read as a decimal" in read(listed).notes[0]
+    assert read(listed.replace("100;120", f"100{mark}5;120")).notes == ()
