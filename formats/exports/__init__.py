@@ -9,7 +9,7 @@ from ...core.errors import CoordfitError
 from ...core.helmert import CONVENTIONS
 from ...core.text import listing, tr
 from ..saved.fit import SavedFit
-from . import datum_shift, matrices, pipelines, point_tables, postgis, tinshift, wkt
+from . import annotation, datum_shift, matrices, pipelines, point_tables, postgis, tinshift, wkt
 from .request import Exported, Request
 
 __all__ = ["Export", "Exported", "crs_to_crs_operation", "export", "exports"]
@@ -33,6 +33,9 @@ def exports() -> dict[str, Export]:
         "matrix": Export(tr("Homogeneous matrix, 4 × 4"), ".txt", matrices.homogeneous),
         "world": Export(tr("World file"), ".wld", matrices.world),
         "points": Export(tr("Georeferencer points"), ".points", point_tables.georeferencer),
+        "iiif": Export(
+            tr("IIIF Georeference Annotation"), ".json", annotation.georeference_annotation
+        ),
         "csv": Export(tr("Point table as CSV"), ".csv", point_tables.table),
     }
 

@@ -73,6 +73,28 @@ def count_of_maps(document: Any) -> int:
     return len(list(_annotations(document, None, _DEEPEST)))
 
 
+def image_of(document: Any, number: int | None) -> dict[str, Any] | None:
+    """The resource that one of its maps is on, with its size if that is stated."""
+    maps = list(_annotations(document, None, _DEEPEST))[(number or 1) - 1 :]
+    annotation, canvas = maps[0] if maps else ({}, None)
+    target = annotation.get("target")
+    source = target.get("source", target) if isinstance(target, dict) else target
+    image = (
+        {"id": source, "type": "Canvas" if canvas else "Image"}
+        if isinstance(source, str)
+        else source
+    )
+    if not isinstance(image, dict):
+        return None
+    kept = {
+        key: value for key, value in image.items() if key not in ("width", "height", "selector")
+    }
+    return {
+        **kept,
+        **dict(zip(("width", "height"), _size(source) or _size(target) or canvas or ())),
+    }
+
+
 def _annotations(node: Any, canvas: Size | None, depth: int) -> Iterator[tuple[Any, Size | None]]:
     """Each with the size of the canvas that holds it."""
     if not (isinstance(node, dict) and depth):
