@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..core.helmert import CONVENTIONS
 from ..formats.exports import export, exports
-from ..formats.saved.fit import load_fit
+from ..formats.saved.record import open_fit
 from .console import say, warn
 
 SUMMARY = "print a saved fit for another program"
@@ -28,7 +28,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    exported = export(load_fit(given.fit), given.kind, given.inverse, given.convention)
+    exported = export(open_fit(given.fit), given.kind, given.inverse, given.convention)
     sys.stdout.write(exported.text)
     say(filter(None, [exported.statement]))
     warn(exported.warnings)

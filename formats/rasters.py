@@ -71,9 +71,9 @@ def describe_raster(path: Path | str) -> Raster:
     )
 
 
-def tags_of(holder: Any) -> dict[str, str]:
+def tags_of(holder: Any, domain: str = "") -> dict[str, str]:
     """The metadata of a dataset or band."""
-    return {readable(key): readable(text) for key, text in holder.GetMetadata().items()}
+    return {readable(key): readable(text) for key, text in holder.GetMetadata(domain).items()}
 
 
 def readable(value: Any) -> Any:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -32,6 +34,7 @@ class Mapping:
     backwards: bool = False
     preference: Preference | None = None  # for inputs in another CRS: see `Route`
     crop: Crop | None = None  # for rasters
+    saved_text: Callable[[Path], str] | None = None  # of the fit, for an output in that folder
 
     @property
     def transformation(self) -> GlobalTransformation | LocalTransformation:

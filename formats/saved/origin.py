@@ -16,18 +16,20 @@ _KEY = "origin"
 
 def relative_to(origin: Origin, folder: Path | None) -> Origin:
     """For a file in that folder, which may then move with its inputs. With none, bare names."""
-    return origin.with_paths(lambda path: _relative(path, folder) if folder else Path(path.name))
+    return origin.with_paths(
+        lambda path: relative_path(path, folder) if folder else Path(path.name)
+    )
 
 
 def seen_from(origin: Origin, folder: Path) -> Origin:
-    return origin.with_paths(lambda path: _absolute(path, folder))
+    return origin.with_paths(lambda path: absolute_path(path, folder))
 
 
 def relocated(origin: Origin, before: Path, now: Path) -> Origin:
     """For a project that has changed its folder, with or without its files."""
 
     def found(path: Path) -> Path:
-        moved = _absolute(_relative(path, before), now)
+        moved = absolute_path(relative_path(path, before), now)
         return moved if moved.exists() or not path.exists() else path
 
     return origin.with_paths(found)
@@ -134,12 +136,12 @@ def _path(document: dict[str, Any], key: str) -> Path | None:
     return Path(text) if text else None
 
 
-def _relative(path: Path, folder: Path) -> Path:
+def relative_path(path: Path, folder: Path) -> Path:
     try:
         return Path(os.path.relpath(path, folder))
     except ValueError:  # on another drive
         return path
 
 
-def _absolute(path: Path, folder: Path) -> Path:
+def absolute_path(path: Path, folder: Path) -> Path:
     return Path(os.path.normpath(folder.absolute() / path))

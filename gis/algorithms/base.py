@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.saved.fit import load_fit
+from ...formats.saved.record import open_fit
 from ...job.mapping import Mapping
 from ...job.notices import losses_first
 from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
@@ -57,7 +57,7 @@ class Run:
 
     def mapping(self) -> Mapping:
         """Of the parameters FIT and INVERSE."""
-        mapping = load_fit(Path(self.value("File", "FIT"))).mapping
+        mapping = open_fit(Path(self.value("File", "FIT"))).mapping
         return mapping.inverse() if self.value("Boolean", "INVERSE") else mapping
 
     def features(self, name: str) -> Features:

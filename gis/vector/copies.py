@@ -8,6 +8,8 @@ from typing import Any
 
 from qgis.core import QgsExpression, QgsFeature, QgsField, QgsVectorLayer
 
+from ...formats.saved.record import Record
+from ..compat import NO_GEOMETRY_TYPE
 from .files import Destination, Written, write_table
 from .layers import file_layers, memory_layers, set_style, store_style
 from .short_cut import short_cut
@@ -35,6 +37,10 @@ class Copy:
             written = write_table(self.features, destination, stand_in)
         else:
             written = Written(losses)
+        if destination.is_geopackage and self.features.input.wkb_type != NO_GEOMETRY_TYPE:
+            record = Record.of(self.features.route.mapping, destination.path)
+            record.put_in_package(stand_in, destination.layer_name)
+            self.features.losses += record.notices
         self._destination, self._renamed = destination, written.renamed
         self.features.losses += written.losses
         return written
