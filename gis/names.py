@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import count
 
@@ -11,3 +12,7 @@ def free_name(wanted: str, taken: Iterable[str]) -> str:
     used = {name.lower() for name in taken}
     options = (wanted if number == 1 else f"{wanted}_{number}" for number in count(1))
     return next(option for option in options if option.lower() not in used)
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w-]+", "_", name).strip("_")[:100] or "layer"

@@ -4,10 +4,32 @@ import numpy as np
 from osgeo import gdal
 from rasters import write
 
+from coordfit.job.geotransform import as_affine
+
 SQUARES = np.arange(16, dtype="uint8").reshape(1, 4, 4).repeat(25, axis=1).repeat(25, axis=2)
 COLOURS = np.random.default_rng(1).integers(1, 255, (256, 3)).astype("uint8")
 RGB = COLOURS[SQUARES[0]].transpose(2, 0, 1)
 MAGENTA = (255, 0, 255)
+MIDDLES = (np.indices((4, 4))[::-1].reshape(2, -1).T * 25 + 12.5) * (1, -1)
+
+
+def seen_at(dataset, places):
+    """The values, or a palette's colours; None where the mask says that there is nothing."""
+    cells = as_affine(dataset.GetGeoTransform(can_return_null=True)).inverse()(places) * (1, -1)
+    band, seen = dataset.GetRasterBand(1), []
+    last = dataset.GetRasterBand(dataset.RasterCount).GetColorInterpretation()
+    for x, y in np.floor(cells).astype(int).tolist():
+        if not (0 <= x < dataset.RasterXSize and 0 <= y < dataset.RasterYSize):
+            seen.append(None)
+            continue
+        values = np.frombuffer(dataset.ReadRaster(x, y, 1, 1, buf_type=gdal.GDT_Float64)).tolist()
+        values = values[: len(values) - (last == gdal.GCI_AlphaBand)]
+        is_there = band.GetMaskBand().ReadRaster(x, y, 1, 1)[0] > 0
+        if band.GetColorTable():
+            *values, alpha = band.GetColorTable().GetColorEntry(int(values[0]))
+            is_there = is_there and alpha > 0
+        seen.append(np.round(values, 4).tolist() if is_there else None)
+    return seen
 
 
 def with_palette(path, numbers, count=16, alphas=(), options=""):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,13 @@ from osgeo import gdal
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import readable, tags_of
+from ...formats.saved.record import DOMAIN
 from ...job.crs.references import gdal_reference
 from ...job.geotransform import Geotransform
 
 MOST_CELLS, LONGEST_SIDE = 20_000_000_000, 1_000_000
 CACHE_BYTES = 2**28
+_SIDE_FILES = (".aux.xml", ".ovr", ".msk")
 
 _cache_lock = threading.Lock()
 _cache_sizes: list[int] = []  # as each of the running jobs found it
@@ -39,6 +41,13 @@ def require_writable_size(name: str, width: float, height: float) -> None:
         )
 
 
+def remove_side_files(path: Path, but: Container[str] = ()) -> None:
+    """Those of an earlier file would lend the new one their place, or their picture."""
+    for ending in _SIDE_FILES:
+        if f"{path.name}{ending}" not in but:
+            path.with_name(f"{path.name}{ending}").unlink(missing_ok=True)
+
+
 @contextmanager
 def small_cache() -> Iterator[None]:
     """GDAL's one block cache would grow with the raster, up to a twentieth of all memory."""
@@ -57,11 +66,17 @@ class Stamp:
     """What an output says of itself."""
 
     crs: str | None
+    record: dict[str, str] = field(default_factory=dict)  # of the fit
 
     def put_on(self, dataset: Any, geotransform: Geotransform) -> None:
         dataset.SetGeoTransform(geotransform)
         if self.crs:
             dataset.SetSpatialRef(gdal_reference(self.crs))
+        self.record_on(dataset)
+
+    def record_on(self, dataset: Any) -> None:
+        if self.record:
+            dataset.SetMetadata(self.record, DOMAIN)
 
 
 def placed(dataset: Any, geotransform: Geotransform, stamp: Stamp | None = None) -> Any:

@@ -33,11 +33,16 @@ _TILE = 256
 _BEFORE_OVERVIEWS = 0.8  # of the time
 
 
-def copy_geotiff(dataset: Any, path: Path, progress: Progress) -> None:
+def copy_geotiff(dataset: Any, path: Path, stamp: Stamp, progress: Progress) -> None:
     """With all its tags."""
     with _settings():
         output = _copy_pixels(dataset, path, LOSSLESS, progress.first(_BEFORE_OVERVIEWS))
-        _add_overviews(output, progress.rest(_BEFORE_OVERVIEWS))
+        try:
+            stamp.record_on(output)
+            output.FlushCache()
+            _add_overviews(output, progress.rest(_BEFORE_OVERVIEWS))
+        finally:
+            del output
 
 
 def needs_tiles(dataset: Any) -> bool:
@@ -78,6 +83,8 @@ def write_geotiff(warp: Warp, path: Path, stamp: Stamp, as_jpeg: bool, progress:
         output = _create(warp, path, as_jpeg, is_masked)
         try:
             stamp.put_on(output, warp.grid.geotransform)
+            if is_masked:  # last: a tag that is set after it crashes GDAL's JPEG encoder
+                output.CreateMaskBand(gdal.GMF_PER_DATASET)
             bands = list(range(1, output.RasterCount + 1))
             for window, block in warp.blocks(progress.first(_BEFORE_OVERVIEWS)):
                 output.WriteRaster(*window, block.ReadRaster(band_list=bands))
@@ -113,8 +120,6 @@ def _create(warp: Warp, path: Path, as_jpeg: bool, is_masked: bool) -> Any:
             new.SetColorInterpretation(old.GetColorInterpretation())
     for band in bands_of(output) if picture.nodata is not None else ():
         band.SetNoDataValue(picture.nodata)
-    if is_masked:
-        output.CreateMaskBand(gdal.GMF_PER_DATASET)
     return output
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.errors import CoordfitError
-from ...core.text import tr
 from ...job.geotransform import Geotransform, as_affine
 from .files import require_writable_size
 from .globe import in_one_piece, is_torn, latitude_of_pole, width_of_world
@@ -124,8 +123,3 @@ def _between_the_poles(
         return north, cell
     cell = min(cell, 2 * pole / rows)
     return rows * cell - pole, cell
-
-
-def require_cell_size(cell_size: float | None) -> None:
-    if cell_size is not None and not 0 < cell_size < math.inf:
-        raise CoordfitError(tr("The cell size must be a number above 0."))

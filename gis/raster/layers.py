@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
+from pathlib import Path
 
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import QgsDataProvider, QgsFeature, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import describe_raster, open_raster
+from ...job.crop import Crop
 from ...job.crs.gdal_calls import gdal_refusals
 from ...job.geotransform import PIXEL_POSITIONS, Raster
+from ...job.mapping import Mapping
+from ...job.systems import Systems
 from ..compat import ALPHA_BAND
 from ..crs import layer_crs, qgis_crs
+from .crops import crop_of_shapes, on_the_scan
 from .files import placed, text_of
 from .world_file import file_of
 
@@ -77,6 +82,19 @@ def _value_bands(layer: QgsRasterLayer) -> range:
     return range(1, layer.bandCount() + (_alpha_band(layer) < 0))
 
 
+def crop_of_features(features: Iterable[QgsFeature], name: str) -> Crop:
+    return crop_of_shapes((bytes(feature.geometry().asWkb()) for feature in features), name)
+
+
+def crop_of_layer(
+    layer: QgsVectorLayer, raster: Raster, guide: Mapping | None, systems: Systems
+) -> Crop:
+    """Of its selection, if it has one. Polygons on the Earth come back through the fit."""
+    features = layer.selectedFeatures() or layer.getFeatures()
+    crop, crs = crop_of_features(features, layer.name()), layer_crs(layer)
+    return on_the_scan(crop, crs, raster, guide, systems)
+
+
 class OpenLayers:
     """The layers of a raster that gets a world file. Make and use it on the main thread.
 
@@ -84,7 +102,8 @@ class OpenLayers:
     """
 
     def __init__(self, layer: QgsRasterLayer) -> None:
-        self._layers = [layer, *_others_of_its_file(layer)]
+        others = _layers_of(file_of(layer.source()))
+        self._layers = [layer, *(other for other in others if other is not layer)]
         for each in self._layers:
             each.reload()
 
@@ -97,8 +116,30 @@ class OpenLayers:
                 layer.triggerRepaint()
 
 
-def _others_of_its_file(layer: QgsRasterLayer) -> Iterable[QgsRasterLayer]:
-    for other in QgsProject.instance().mapLayers().values():
-        is_twin = other.providerType() == "gdal" and other is not layer
-        if is_twin and file_of(other.source()) == file_of(layer.source()):
-            yield other
+class ReplacedFiles:
+    """Outputs that are there already, and the layers that show them; as `OpenLayers`."""
+
+    def __init__(self, outputs: Iterable[Path]) -> None:
+        self.paths = [path for path in outputs if path.exists()]
+        for layer in self._layers():
+            layer.reload()
+
+    def give_way(self, added: Container[Path]) -> None:
+        """The layers would show the old pixels. Those of files to be `added` go; others reload."""
+        for layer in self._layers():
+            if file_of(layer.source()) in added:
+                QgsProject.instance().removeMapLayer(layer.id())
+            else:
+                options = QgsDataProvider.ProviderOptions()
+                layer.setDataSource(layer.source(), layer.name(), "gdal", options, True)
+                layer.triggerRepaint()
+
+    def _layers(self) -> list[QgsRasterLayer]:
+        return [layer for path in self.paths for layer in _layers_of(path)]
+
+
+def _layers_of(path: Path) -> list[QgsRasterLayer]:
+    layers = QgsProject.instance().mapLayers().values()
+    return [
+        each for each in layers if each.providerType() == "gdal" and file_of(each.source()) == path
+    ]

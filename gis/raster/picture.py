@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
+from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.geotransform import PIXEL_POSITIONS
 from ...job.notices import Loss
@@ -189,3 +190,20 @@ def _spare_entry(band: Any, palette: Any) -> int | None:
         return _nodata_entry(band)
     count = 256 ** numpy_type(band.DataType).itemsize
     return next((entry for entry in reversed(range(count)) if entry not in used), None)
+
+
+def is_photograph(dataset: Any) -> bool:
+    """Whether it is grey or colour of 8 bits, or has a palette."""
+    count = len(value_bands(dataset))
+    has_palette = count == 1 and dataset.GetRasterBand(1).GetColorTable() is not None
+    return has_palette or (count in (1, 3) and data_type_of(dataset) == gdal.GDT_Byte)
+
+
+def require_photograph(dataset: Any, name: str) -> None:
+    if not is_photograph(dataset):
+        text = tr(
+            "JPEG and KMZ hold grey or colour of 8 bits, and {name} has {count} × {kind}. Write a "
+            "lossless GeoTIFF, or first export the layer as a rendered image."
+        )
+        count, kind = len(value_bands(dataset)), gdal.GetDataTypeName(data_type_of(dataset))
+        raise CoordfitError(text.format(name=name, count=count, kind=kind))

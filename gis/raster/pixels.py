@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,8 +34,11 @@ class PixelMapping:
         self._to_map = as_affine(raster.geotransform)
 
     def __call__(self, pixels: np.ndarray) -> np.ndarray:
-        points = self.route(self._at_height_0(self._to_map(pixels)))[:, :2]
-        return self._converted(self._exit, points)
+        return self._converted(self._exit, self.route(self.on_the_source(pixels))[:, :2])
+
+    def on_the_source(self, pixels: np.ndarray) -> np.ndarray:
+        """As the route takes them."""
+        return self._at_height_0(self._to_map(pixels))
 
     def back(self, points: np.ndarray) -> np.ndarray:
         points = self._converted(self._exit_back, points)
@@ -93,3 +97,11 @@ class PixelMapping:
                 target=crs_title(reprojection.target),
             )
         )
+
+
+def in_its_plane(mapping: Mapping) -> Mapping:
+    """Ending in the CRS that the fit was made in."""
+    if mapping.backwards or not mapping.systems.working_crs:
+        return mapping
+    systems = replace(mapping.systems, target_crs=mapping.systems.working_crs, working_crs=None)
+    return replace(mapping, systems=systems)

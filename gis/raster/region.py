@@ -40,7 +40,7 @@ class Region:
         with gdal_refusals(tr("The crop of {name} cannot be worked out.", name=raster.name)):
             parts = [reduce(ogr.Geometry.Difference, map(area, rings)) for rings in crop.polygons]
             whole = reduce(ogr.Geometry.Union, parts)
-            kept = _polygons_of(whole.Intersection(_area_in(raster.corners)))
+            kept = polygons_of(whole.Intersection(_area_in(raster.corners)))
         if not kept:
             raise CoordfitError(
                 tr(
@@ -49,6 +49,15 @@ class Region:
                     name=raster.name,
                 )
             )
+        return cls._of_polygons(kept)
+
+    def within(self, ring: np.ndarray) -> Region | None:
+        own = ogr.CreateGeometryFromWkt(self.cutline) if self.cutline else _area_in(*self.outlines)
+        kept = polygons_of(own.Intersection(_area_in(ring)))
+        return self._of_polygons(kept) if kept else None
+
+    @classmethod
+    def _of_polygons(cls, kept: list[Any]) -> Region:
         outlines = [np.array(part.GetGeometryRef(0).GetPoints())[:-1] * (1, -1) for part in kept]
         return cls(outlines, _together(kept).ExportToWkt())
 
@@ -68,11 +77,11 @@ class Region:
         return inside if len(inside) else np.vstack(self.outlines)
 
 
-def densified(ring: np.ndarray) -> np.ndarray:
+def densified(ring: np.ndarray, steps: int = _STEPS) -> np.ndarray:
     """Its corners stay."""
     closed = np.vstack([ring, ring[0]])
     along = np.append(0, np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum())
-    stations = np.union1d(along, np.linspace(0, along[-1], _STEPS))[:-1]
+    stations = np.union1d(along, np.linspace(0, along[-1], steps))[:-1]
     return np.column_stack([np.interp(stations, along, axis) for axis in closed.T])
 
 
@@ -98,15 +107,15 @@ def _polygon(ring: np.ndarray) -> Any:
 
 def _area_in(positions: np.ndarray) -> Any:
     """In columns and rows. A ring that was drawn with the mouse may cross itself."""
-    return _together(_polygons_of(_polygon(positions * (1, -1)).MakeValid()))
+    return _together(polygons_of(_polygon(positions * (1, -1)).MakeValid()))
 
 
-def _polygons_of(geometry: Any) -> list[Any]:
+def polygons_of(geometry: Any) -> list[Any]:
     """Without the lines and points that are left where areas only touch."""
     if geometry.GetGeometryName() == "POLYGON":
         return [] if geometry.IsEmpty() else [geometry.Clone()]
     parts = map(geometry.GetGeometryRef, range(geometry.GetGeometryCount()))
-    return [polygon for part in parts for polygon in _polygons_of(part)]
+    return [polygon for part in parts for polygon in polygons_of(part)]
 
 
 def _together(polygons: list[Any]) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,8 @@ from ...job.mapping import Mapping
 from .files import Stamp, placed, text_for, text_of
 from .grid import pixel_area
 from .picture import Picture, common_nodata
-from .pixels import PixelMapping
+from .pixels import PixelMapping, in_its_plane
+from .reach import part_within_reach
 from .region import Region, densified
 
 _NODES = 15  # along a side of a preview that bends
@@ -55,9 +55,10 @@ def write_vrt(
 def write_preview(source: str, raster: Raster, mapping: Mapping, path: Path) -> str | None:
     """Quick, and for QGIS only, which draws it in the source's style. Gives its CRS."""
     require_level(mapping)
-    dataset, mapping = open_raster(source), _ending_in_its_plane(mapping)
+    # Where the fit was made, a sheet is in one piece, and QGIS reprojects it from there.
+    dataset, mapping = open_raster(source), in_its_plane(mapping)
     pixels = PixelMapping(as_input(mapping, raster), mapping)
-    region = Region.of(pixels)
+    region = part_within_reach(Region.of(pixels), pixels)
     with gdal_refusals(tr("Cannot write {path}.", path=path)):
         try:
             inner, options = placed(dataset, geotransform_after(mapping, raster)), []
@@ -75,14 +76,6 @@ def _warped(source: Any, picture: Picture, region: Region, options: list[str]) -
     vrt = gdal.Warp("", source, options=gdal.WarpOptions(options=options))
     vrt.SetMetadataItem("NODATA_VALUES", None)
     return vrt
-
-
-def _ending_in_its_plane(mapping: Mapping) -> Mapping:
-    """Where the fit was made, a sheet is in one piece, and QGIS reprojects it from there."""
-    if mapping.backwards or not mapping.systems.working_crs:
-        return mapping
-    systems = replace(mapping.systems, target_crs=mapping.systems.working_crs, working_crs=None)
-    return replace(mapping, systems=systems)
 
 
 def _extent(pixels: PixelMapping, region: Region) -> list[str]:

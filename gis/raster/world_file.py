@@ -10,6 +10,7 @@ from osgeo import gdal
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.rasters import name_and_options
+from ...formats.saved.record import DOMAIN
 from ...formats.text.encoding import read_text
 from ...job.crs.gdal_calls import gdal_refusals
 from ...job.geotransform import PIXEL_POSITIONS, Geotransform, world_file
@@ -103,7 +104,7 @@ def write_world_file(image: Path, stand_in: Path, geotransform: Geotransform, st
     stand_in.write_bytes(world_file(geotransform).encode())
     # A geotransform in the side file would overrule the world file.
     tree = _side_xml(image)
-    tree[_FIRST_CHILD:] = [n for n in tree[_FIRST_CHILD:] if n[1] not in ("SRS", "GeoTransform")]
+    tree[_FIRST_CHILD:] = [node for node in tree[_FIRST_CHILD:] if not _is_of_placing(node)]
     tree += _nodes_of(stamp)
     if tree[_FIRST_CHILD:] or _side_file(image).exists():
         text = gdal.SerializeXMLTree(tree)
@@ -115,7 +116,12 @@ def _nodes_of(stamp: Stamp) -> list[list]:
     vrt = gdal.GetDriverByName("VRT").Create("", 1, 1, 0)
     stamp.put_on(vrt, PIXEL_POSITIONS)
     nodes = gdal.ParseXMLString(text_of(vrt))[_FIRST_CHILD:]
-    return [node for node in nodes if node[1] == "SRS"]
+    return [node for node in nodes if _is_of_placing(node) and node[1] != "GeoTransform"]
+
+
+def _is_of_placing(node: list) -> bool:
+    is_record = [gdal.CXT_Attribute, "domain", [gdal.CXT_Text, DOMAIN]] in node
+    return is_record or node[1] in ("SRS", "GeoTransform")
 
 
 def _side_file(image: Path) -> Path:

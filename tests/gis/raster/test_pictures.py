@@ -3,30 +3,12 @@
 import numpy as np
 import pytest
 from osgeo import gdal
-from pictures import PICTURES, RGB, SQUARES, clear_colour, latin_1_tags
+from pictures import MIDDLES, PICTURES, RGB, SQUARES, clear_colour, latin_1_tags, seen_at
 from rasters import apply, notices, read, turned, write
 from scenes import close
 
 from coordfit.gis.raster import geotiff
 from coordfit.job.geotransform import as_affine
-
-MIDDLES = (np.indices((4, 4))[::-1].reshape(2, -1).T * 25 + 12.5) * (1, -1)
-
-
-def seen_at(dataset, places):
-    """The values, or a palette's colours; None where the mask says that there is nothing."""
-    cells = as_affine(dataset.GetGeoTransform(can_return_null=True)).inverse()(places) * (1, -1)
-    band, seen = dataset.GetRasterBand(1), []
-    last = dataset.GetRasterBand(dataset.RasterCount).GetColorInterpretation()
-    for x, y in cells.astype(int).tolist():
-        values = np.frombuffer(dataset.ReadRaster(x, y, 1, 1, buf_type=gdal.GDT_Float64)).tolist()
-        values = values[: len(values) - (last == gdal.GCI_AlphaBand)]
-        is_there = band.GetMaskBand().ReadRaster(x, y, 1, 1)[0] > 0
-        if band.GetColorTable():
-            *values, alpha = band.GetColorTable().GetColorEntry(int(values[0]))
-            is_there = is_there and alpha > 0
-        seen.append(np.round(values, 4).tolist() if is_there else None)
-    return seen
 
 
 @pytest.mark.parametrize("way", ["the same pixels", "resampled", "through tiles"])
