@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -24,9 +23,7 @@ _WITHOUT_RMSE = 1e-5  # of the targets' extent
 _ROOM_TO_ROUND = 0.9  # the error is stated rounded up
 _ROUNDING = 1e-8  # of PROJ's arithmetic, on coordinates in the millions
 _MOST_TRIANGLES = 140_000  # of at most 74 bytes: PROJ 9.1 reads no file above 10 MiB
-# Around the points, as shares of their extent, each with the most triangles that it is worth.
-_MARGINS = {0.5: 80_000, 0.2: 110_000, 0.05: _MOST_TRIANGLES}
-_LEAST_MARGIN = 0.001
+_MARGINS = (0.5, 0.2, 0.05, 0.001)  # around the points, as shares of their extent
 _COARSER = (1, 4, 16, 64, 256)
 _SWAP = "+step +proj=axisswap +order=2,1"
 
@@ -91,18 +88,18 @@ def _mesh(mapping: Mapping, sources: np.ndarray, tolerance: float) -> Mesh:
     )
     box = np.array([sources.min(axis=0), sources.max(axis=0)])
     outwards = np.array([[-1], [1]]) * (np.ptp(sources, axis=0).max() or 1.0)
-    for margin, most in _MARGINS.items():
-        with suppress(CoordfitError, TooManyTrianglesError):
-            return triangulate(box + margin * outwards, replace(demand, most_triangles=most))
     for factor in _COARSER:
         coarser = replace(demand, tolerance=factor * demand.tolerance)
-        try:
-            return triangulate(box + _LEAST_MARGIN * outwards, coarser)
-        except TooManyTrianglesError:
-            continue
-        except CoordfitError as refusal:
-            text = tr("A tinshift file covers the rectangle around the source points.")
-            raise CoordfitError(f"{text} {refusal}") from None
+        for margin in _MARGINS:
+            try:
+                return triangulate(box + margin * outwards, coarser)
+            except TooManyTrianglesError:
+                if not mapping.is_curved:
+                    break  # distortion fades outside the points, so less margin saves little
+            except CoordfitError as refusal:
+                if margin == _MARGINS[-1]:
+                    text = tr("A tinshift file covers the rectangle around the source points.")
+                    raise CoordfitError(f"{text} {refusal}") from None
     raise CoordfitError(
         tr(
             "This fit bends too sharply for {count:,} triangles to follow it. Apply it with "
