@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
+from ..formats.exports.changes import listing_changes
 from ..formats.files import require_distinct
 from ..formats.rasters import RESAMPLING_METHODS
 from ..formats.saved.fit import load_fit
 from ..formats.streams.drawings import transform_drawing
 from ..formats.streams.point_clouds import POINT_CLOUD_ENDINGS, transform_point_cloud
 from ..formats.streams.tables import TEXT_ENDINGS, transform_table
+from ..job.changes import Changes
 from ..job.mapping import Mapping
 from ..job.route import Route
-from .console import names, progress, warn
+from .console import names, progress, say, warn
+
+if TYPE_CHECKING:
+    from ..gis.vector.transform import VectorOptions
+
+_Report = Callable[[float], None]
 
 SUMMARY = "transform a table, point cloud, drawing, vector file or raster"
 EXAMPLES = """\
@@ -36,6 +46,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--add-precision", action="store_true", help="point layers: add sigmas and the ellipse")
     add("--z-field", default="", metavar="NAME", help="vectors: take the heights from this field")
     add("--update-fields", action="store_true", help="vectors: update fields that hold x, y or z")
+    add("--changes", type=Path, metavar="LIST.csv", help="list old and new areas and coordinates")
     add("--resample", nargs="?", const="auto", choices=RESAMPLING_METHODS, help="rasters: north-up")
     add("--cell-size", type=float, help="rasters: resample to this size, in the output's units")
     add("--replace-world-file", action="store_true", help="rasters: if one is there already")
@@ -43,39 +54,65 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(given: Namespace) -> None:
     require_distinct(given.output, [given.fit])
-    mapping, ending = load_fit(given.fit).mapping, given.input.suffix.lower()
+    mapping, changes = load_fit(given.fit).mapping, Changes()
     mapping = mapping.inverse() if given.inverse else mapping
-    with progress() as report:
-        if ending in POINT_CLOUD_ENDINGS:
-            notices = transform_point_cloud(given.input, given.output, mapping, report)
-        elif {ending, given.output.suffix.lower()} == {".dxf"}:
-            route = Route(mapping, None, given.input.name)
-            notices = transform_drawing(given.input, given.output, route, report)
-        elif ending in TEXT_ENDINGS or given.columns:
-            notices = transform_table(given.input, given.output, mapping, given.columns, report)
-        else:
-            notices = _apply_in_qgis(given, mapping, report)
+    with progress() as report, ExitStack() as listing:
+        if given.changes:
+            others = given.fit, given.input, given.output
+            listing.enter_context(listing_changes(given.changes, changes, others))
+        notices = _apply(given, mapping, report, changes if given.changes else None)
     warn(notices)
+    say(changes.notices)
 
 
-def _apply_in_qgis(
-    given: Namespace, mapping: Mapping, report: Callable[[float], None]
+def _apply(
+    given: Namespace, mapping: Mapping, report: _Report, changes: Changes | None
 ) -> list[str]:
+    source, output, ending = given.input, given.output, given.input.suffix.lower()
+    if ending in POINT_CLOUD_ENDINGS:
+        if changes:
+            raise CoordfitError(tr("A point cloud gets no list of changes. Leave out --changes."))
+        return transform_point_cloud(source, output, mapping, report)
+    is_drawing = {ending, output.suffix.lower()} == {".dxf"}
+    if (ending in TEXT_ENDINGS or given.columns) and not is_drawing:
+        return transform_table(source, output, mapping, given.columns, report, changes)
+    if changes:
+        _require_qgis(source)
+        from ..gis.standalone import measure_file
+
+        measure_file(source, mapping, _vector_options(given), changes, report)
+    if is_drawing:
+        return transform_drawing(source, output, Route(mapping, None, source.name), report)
+    return _apply_in_qgis(given, mapping, report)
+
+
+def _require_qgis(source: Path) -> None:
     try:
-        from ..gis.raster.transform import RasterOptions
-        from ..gis.standalone import transform_file
-        from ..gis.vector.transform import VectorOptions
+        import_module("qgis.core")
     except ImportError:
         raise CoordfitError(
             tr(
                 "Vector and raster files need QGIS, which this Python lacks. Use the Python that "
                 "comes with QGIS. If {name} is a text table, let its name end in .csv or .txt.",
-                name=given.input.name,
+                name=source.name,
             )
         ) from None
+
+
+def _vector_options(given: Namespace) -> VectorOptions:
+    from ..gis.vector.transform import VectorOptions
+
+    return VectorOptions(given.add_precision, given.densify, given.z_field, given.update_fields)
+
+
+def _apply_in_qgis(given: Namespace, mapping: Mapping, report: _Report) -> list[str]:
+    _require_qgis(given.input)
+    from ..gis.raster.transform import RasterOptions
+    from ..gis.standalone import transform_file
+
     resample = bool(given.resample) or given.cell_size is not None
     raster = RasterOptions(
         resample, given.resample or "auto", given.cell_size, given.replace_world_file
     )
-    vector = VectorOptions(given.add_precision, given.densify, given.z_field, given.update_fields)
-    return transform_file(given.input, given.output, mapping, (vector, raster), report)
+    options = _vector_options(given), raster
+    return transform_file(given.input, given.output, mapping, options, report)

@@ -30,8 +30,10 @@ from .raster.layers import OpenLayers, copy_look, raster_layer, raster_of
 from .raster.transform import RasterJob, RasterOptions
 from .raster.world_file import file_of, file_to_replace, world_file_of
 from .vector.batch import VectorBatch
+from .vector.change_list import ChangeList
 from .vector.files import Destination, layer_names
 from .vector.in_place import Edit
+from .vector.snapshot import snapshot
 from .vector.transform import VectorOptions
 
 WORLD_FILE = "world"
@@ -50,10 +52,16 @@ class Outputs:
         """Beside a GeoPackage. But for a world file, no existing file is among them."""
         if self.raster_extension == WORLD_FILE or not layers:
             return [world_file_of(file_of(layer.source())) for layer in layers]
+        return self._files([layer.name() for layer in layers], self.raster_extension)
+
+    def list_of_changes(self) -> Path:
+        return self._files(["changes"], ".csv")[0]
+
+    def _files(self, names: Sequence[str], extension: str) -> list[Path]:
         folder = self.folder or (self.geopackage and self.geopackage.parent)
         folder = folder or new_folder(Path(QgsProcessingUtils.tempFolder()))
-        files = replace(self, geopackage=None, folder=folder, extension=self.raster_extension)
-        return [each.path for each in files.destinations([layer.name() for layer in layers])]
+        files = replace(self, geopackage=None, folder=folder, extension=extension)
+        return [each.path for each in files.destinations(names)]
 
     def destinations(self, names: Sequence[str]) -> list[Destination]:
         """None for temporary layers. No existing file or layer is ever among them."""
@@ -89,6 +97,7 @@ class Options:
     vectors: VectorOptions = field(default_factory=VectorOptions)
     rasters: RasterOptions = field(default_factory=RasterOptions)
     selected_only: bool = False  # of vector layers; one without a selection is passed over
+    lists_changes: bool = False  # to the areas and coordinates of vector layers
 
 
 class Batch:
@@ -114,6 +123,13 @@ class Batch:
         self._way = mapping, context, options.vectors
         edited, copied = (vectors, []) if options.vectors.in_place else ([], vectors)
         self._edits = [Edit(layer, *self._way, options.selected_only) for layer in edited]
+        self._changes: ChangeList | None = None
+        if options.lists_changes and vectors:
+            self._changes = ChangeList(outputs.list_of_changes(), *self._way)
+            # Now, as a snapshot would see the edit once the user saves it.
+            self._changes.add(
+                [snapshot(each, options.selected_only) for each in edited], Progress()
+            )
         as_drawings = bool(outputs.folder) and outputs.extension == ".dxf"
         self._vectors = VectorBatch(
             copied, outputs.destinations, as_drawings, options.selected_only
@@ -142,13 +158,19 @@ class Batch:
         with ExitStack() as finished:
             for index, (*_, job) in enumerate(self._rasters):
                 finished.enter_context(job.written(progress.part(index, self._count)))
-            self._vectors.run(*self._way, progress.rest(len(self._rasters) / self._count))
+            progress = progress.rest(len(self._rasters) / self._count)
+            if self._changes:
+                finished.enter_context(self._changes.written())
+                self._changes.add(self._vectors.features, progress.first(0.5))
+                progress = progress.rest(0.5)
+            self._vectors.run(*self._way, progress)
 
     @property
     def notices(self) -> list[str]:
         of_edits = [notice for edit in self._edits for notice in edit.notices]
         of_rasters = [notice for *_, job in self._rasters for notice in job.notices]
-        return losses_first([*of_edits, *self._vectors.notices, *of_rasters, *self._passed_over])
+        of_vectors = [*self._vectors.notices, *(self._changes.notices if self._changes else ())]
+        return losses_first([*of_edits, *of_vectors, *of_rasters, *self._passed_over])
 
     @property
     def edits_layers(self) -> bool:
@@ -165,7 +187,7 @@ class Batch:
                 layers.append(raster_layer(str(job.output), _title(name), job.crs))
                 if original is not None:
                     copy_look(original, layers[-1])
-        return layers
+        return [*layers, self._changes.layer()] if self._changes else layers
 
 
 def _title(name: str) -> str:

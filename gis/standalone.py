@@ -14,6 +14,7 @@ from pathlib import Path
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateTransformContext,
     QgsFeedback,
 )
 from qgis.PyQt import sip
@@ -21,10 +22,13 @@ from qgis.PyQt.QtCore import qInstallMessageHandler
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
+from ..job.changes import Changes
 from ..job.mapping import Mapping
 from .progress import CancelledError, Progress
 from .raster.transform import RasterOptions, transform_raster
-from .vector.transform import VectorOptions
+from .vector.changes import measure_changes
+from .vector.snapshot import snapshot
+from .vector.transform import TransformedFeatures, VectorOptions
 from .vector.whole_file import has_geometries, transform_vector_file, vector_layers
 
 
@@ -64,6 +68,27 @@ def transform_file(
             name=source.name,
         )
     )
+
+
+def measure_file(
+    source: Path,
+    mapping: Mapping,
+    options: VectorOptions,
+    changes: Changes,
+    report: Callable[[float], None],
+) -> None:
+    start_qgis()
+    layers = list(filter(has_geometries, vector_layers(source)))
+    if not layers:
+        text = tr(
+            "{name} has no points or shapes whose changes could be listed. Leave out --changes."
+        )
+        raise CoordfitError(text.format(name=source.name))
+    way = mapping, QgsCoordinateTransformContext(), options
+    with interruptible(report) as progress:
+        for index, layer in enumerate(layers):
+            part = progress.part(index, len(layers))
+            measure_changes(TransformedFeatures(snapshot(layer), *way, part), changes)
 
 
 @contextmanager

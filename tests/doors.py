@@ -63,6 +63,9 @@ class Listener(QgsProcessingFeedback):
     def pushWarning(self, text):
         self.heard.append(text)
 
+    def pushInfo(self, text):
+        self.heard.append(text)
+
     def reportError(self, text, _fatal=False):
         self.heard.append(f"ERROR {text}")
 
@@ -95,16 +98,19 @@ def through(door, source, result, ending=".gpkg", inverse=False, **options):
     if door == "dialog":
         return Outcome(output, _in_a_batch(source, output, result, inverse, options))
     save_fit(result, fit)
+    if options.get("changes"):
+        options["changes"] = str(folder / "changes.csv")
     way = _in_processing if door == "processing" else _by_command
     return Outcome(output, way(source, output, fit, {"inverse": inverse, **options}))
 
 
 def _in_a_batch(source, output, result, inverse, options):
+    lists_changes = options.pop("changes", False)
     batch = Batch(
         [open_layer(str(source), source.stem)],
         result.mapping.inverse() if inverse else result.mapping,
         Outputs(folder=output.parent, extension=output.suffix),
-        Options(VectorOptions(**options)),
+        Options(VectorOptions(**options), lists_changes=lists_changes),
         QgsProject.instance().transformContext(),
     )
     batch.run(Progress())

@@ -23,11 +23,12 @@ class VectorChoices(QWidget):
         self._precision = QCheckBox(tr("Add standard deviations and the 95 % ellipse to points"))
         self._densify = QCheckBox(tr("Add vertices, so that lines bend with the fit"))
         self._z_field = QComboBox()
+        self._changes = QCheckBox(tr("List what changes: areas, lengths and points' coordinates"))
+        self._changes.setObjectName("changes")
         self._z_field.setObjectName("z_field")
         heights = holder(form((tr("Heights from"), self._z_field)))
-        self.setLayout(
-            column(self._selected, self._update, self._precision, self._densify, heights)
-        )
+        switches = self._selected, self._update, self._precision, self._densify, self._changes
+        self.setLayout(column(*switches, heights))
         self.layout().setContentsMargins(0, 0, 0, 0)
         self._densify.setVisible(bool(mapping and mapping.spacing))
         heights.setVisible(bool(mapping and mapping.dimension == 3))
@@ -47,6 +48,10 @@ class VectorChoices(QWidget):
     @property
     def selected_only(self) -> bool:
         return bool(self._selected.isEnabled() and self._selected.isChecked())
+
+    @property
+    def lists_changes(self) -> bool:
+        return bool(self._changes.isChecked())
 
     def options(self) -> VectorOptions:
         return VectorOptions(

@@ -131,7 +131,12 @@ class ApplyDialog(QDialog):
                 layers,
                 mapping.inverse() if self._inverse.isChecked() else mapping,
                 outputs,
-                Options(vectors, self._rasters.options(), self._vectors.selected_only),
+                Options(
+                    vectors,
+                    self._rasters.options(),
+                    self._vectors.selected_only,
+                    self._vectors.lists_changes,
+                ),
                 QgsProject.instance().transformContext(),
             )
             if not batch.replaces or may_replace(self, batch.replaces):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 from ...core.digits import exact
 from ...core.errors import CoordfitError
 from ...core.text import listing, tr
+from ...job.changes import Changes, Subject
 from ...job.crs import proj
 from ...job.crs.properties import crs_title, is_geographic, short_crs
 from ...job.mapping import Mapping
@@ -42,6 +44,7 @@ def transform_table(
     mapping: Mapping,
     columns: Sequence[str],
     report: Callable[[float], None],
+    changes: Changes | None = None,
 ) -> list[str]:
     """`report` is told the share that is done. Returns what the user must know."""
     if output.suffix.lower() not in (*TEXT_ENDINGS, source.suffix.lower()):
@@ -59,7 +62,8 @@ def transform_table(
     moved = side.columns[: 3 if mapping.dimension == 3 or route.entry.moves_heights else 2]
     move, notices = _way(side, route)
     size, encoding = source.stat().st_size, sheet.table.encoding
-    rows = _moved(sheet, moved, move, is_assigned=bool(columns))
+    noted = None if changes is None else partial(_note, changes, sheet, route)
+    rows = _moved(sheet, moved, move, bool(columns), noted)
     with staged(output) as stand_in:
         with stand_in.open("wb") as file:
             texts, done = _merged(exact_lines(source, encoding), rows), 0
@@ -111,14 +115,21 @@ def _way(side: Side, route: Route) -> tuple[Move, list[str]]:
 
 
 def _moved(
-    sheet: Sheet, columns: list[int], move: Move, is_assigned: bool
+    sheet: Sheet,
+    columns: list[int],
+    move: Move,
+    is_assigned: bool,
+    noted: Callable[[list[Row], np.ndarray, np.ndarray], None] | None,
 ) -> Iterator[tuple[Row, str]]:
     """Each row with its new text."""
     table, rest = sheet.table, iter(sheet.rows)
     commas = any(readings(cell).keys() == {","} for row in sheet.head for cell in row.cells)
     parts = [column for column, meaning in enumerate(sheet.meanings) if meaning in ANGLE_PARTS]
     while rows := sheet.checked(islice(rest, _CHUNK)):
-        points = move(sheet.values(rows, columns))
+        old = sheet.values(rows, columns)
+        points = move(old)
+        if noted:
+            noted(rows, old, points)
         if table.guessed_mark and not is_assigned:
             advice = tr("It may also group thousands. To confirm it, give --columns {columns}")
             advice = advice.format(columns=",".join(sheet.meanings)).replace("s -", "s=-")
@@ -128,6 +139,17 @@ def _moved(
             changes = {c: exact(value).replace(".", mark) for c, value in zip(columns, point)}
             changes.update({column: "" for column in parts if row.cell(column)})
             yield row, rewritten(row, changes, table.separator)
+
+
+def _note(
+    changes: Changes, sheet: Sheet, route: Route, rows: list[Row], old: np.ndarray, new: np.ndarray
+) -> None:
+    """A row is named by its id, or else by its first cell that is no coordinate."""
+    labels = [sheet.meanings.index(each) for each in ("id", SKIP) if each in sheet.meanings]
+    subjects = [
+        Subject(route.name, row.line, row.cell(labels[0]) if labels else "") for row in rows
+    ]
+    changes.add_points(subjects, old, new, route)
 
 
 def _merged(lines: Iterable[str], rows: Iterable[tuple[Row, str]]) -> Iterator[tuple[int, str]]:

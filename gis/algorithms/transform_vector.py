@@ -8,17 +8,21 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsWkbTypes,
 )
 
 from ...core.text import tr
+from ...formats.exports.changes import listing_changes
+from ...job.changes import Changes
 from ...job.route import Route
 from ..compat import UNKNOWN_TYPE
 from ..crs import preferring, qgis_crs
 from ..progress import Progress
+from ..vector.changes import measure_changes
 from ..vector.copies import Copy
 from ..vector.drawings import DrawingCopy, drawing_of, stays_a_drawing
-from ..vector.files import Destination, write_files
+from ..vector.files import write_files
 from ..vector.snapshot import completed
 from ..vector.transform import TransformedFeatures, VectorOptions
 from ..vector.types import common_type
@@ -65,6 +69,12 @@ class TransformVector(Algorithm):
             QgsProcessingParameterField("Z_FIELD", heights, None, "INPUT", optional=True)
         )
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")))
+        changes = tr("List of changed areas and coordinates")
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "CHANGES", changes, "CSV (*.csv)", optional=True, createByDefault=False
+            )
+        )
 
     def prepare_run(self, run: Run) -> None:
         layer, given = run.layer("INPUT"), run.parameters.get("INPUT")
@@ -80,14 +90,22 @@ class TransformVector(Algorithm):
 
     def process(self, run: Run) -> dict[str, Any]:
         output = VectorOutput(self, run.parameters, run.context, "OUTPUT")
+        inputs = [*self._inputs, Path(run.value("File", "FIT"))]
         if output.destination:
-            output.destination.require_apart_from([*self._inputs, Path(run.value("File", "FIT"))])
-        if (
-            output.destination
-            and self._drawing
-            and stays_a_drawing(self._drawing, output.destination)
-        ):
-            return {"OUTPUT": self._write_drawing(run, self._drawing, output, output.destination)}
+            output.destination.require_apart_from(inputs)
+        path, progress = run.path("CHANGES", "FileOutput"), Progress(run.feedback)
+        if path is None:
+            return {"OUTPUT": self._write(run, output, progress)}
+        written = [output.destination.path] if output.destination else []
+        changes = Changes()
+        with listing_changes(path, changes, [*inputs, *written]):
+            measure_changes(self._transformed(run, progress.part(0, 2)), changes)
+            place = self._write(run, output, progress.part(1, 2))
+        for notice in changes.notices:
+            run.feedback.pushInfo(notice)
+        return {"OUTPUT": place, "CHANGES": str(path)}
+
+    def _transformed(self, run: Run, progress: Progress) -> TransformedFeatures:
         options = VectorOptions(
             add_precision=run.value("Boolean", "ADD_PRECISION"),
             densify=run.value("Boolean", "DENSIFY"),
@@ -95,20 +113,24 @@ class TransformVector(Algorithm):
             update_fields=run.value("Boolean", "UPDATE_FIELDS"),
         )
         way = run.mapping(), run.context.transformContext(), options
-        copy = Copy(TransformedFeatures(self._features, *way, Progress(run.feedback)))
+        return TransformedFeatures(self._features, *way, progress)
+
+    def _write(self, run: Run, output: VectorOutput, progress: Progress) -> str:
+        drawing, destination = self._drawing, output.destination
+        if drawing and destination and stays_a_drawing(drawing, destination):
+            mapping = preferring(run.mapping(), run.context.transformContext())
+            route = Route(mapping, self._features.crs, drawing.name)
+            chosen = None if self._is_all else [self._features]
+            redrawn = DrawingCopy(drawing, route, chosen, progress)
+            write_files([(redrawn, destination)])
+            run.warn(redrawn.notices)
+            return output.load(
+                destination, lambda layer: layer.setCrs(qgis_crs(route.to_crs)), True
+            )
+        copy = Copy(self._transformed(run, progress))
         place = _write_copy(copy, output)
         run.warn(copy.notices)
-        return {"OUTPUT": place}
-
-    def _write_drawing(
-        self, run: Run, source: Path, output: VectorOutput, destination: Destination
-    ) -> str:
-        mapping = preferring(run.mapping(), run.context.transformContext())
-        route, chosen = Route(mapping, self._features.crs, source.name), [self._features]
-        copy = DrawingCopy(source, route, None if self._is_all else chosen, Progress(run.feedback))
-        write_files([(copy, destination)])
-        run.warn(copy.notices)
-        return output.load(destination, lambda layer: layer.setCrs(qgis_crs(route.to_crs)), True)
+        return place
 
 
 def _write_copy(copy: Copy, output: VectorOutput) -> str:

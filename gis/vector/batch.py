@@ -58,6 +58,10 @@ class VectorBatch:
             destination.require_apart_from(filter(None, map(file_of, layers)))
         self._copies: list[Copy | DrawingCopy] = []
 
+    @property
+    def features(self) -> list[Features]:
+        return [part for each in self._inputs for part in each.parts]
+
     def run(
         self,
         mapping: Mapping,

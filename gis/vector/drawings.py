@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.core import QgsFeature, QgsGeometry, QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
@@ -19,7 +19,7 @@ from .files import Destination, Written, write_files
 from .layers import all_layers, open_layer
 from .origin import file_of
 from .snapshot import snapshot
-from .types import common_type
+from .types import common_type, simple_parts
 
 DRAWING_ENDINGS = (".dxf", ".dwg", ".dgn")
 _PART_OF = "coordfit/part_of"
@@ -45,7 +45,7 @@ def mixed_blocks(path: Path) -> list[FeatureList]:
     families: dict[object, list[QgsFeature]] = {}
     for feature in whole.read():
         if QgsWkbTypes.flatType(feature.geometry().wkbType()) == COLLECTION_TYPE:
-            pieces = list(_pieces(feature.geometry()))
+            pieces = simple_parts(feature.geometry())
             for family in dict.fromkeys(piece.type() for piece in pieces):
                 part = QgsFeature(feature)
                 part.setGeometry(_joined([piece for piece in pieces if piece.type() == family]))
@@ -121,11 +121,6 @@ class DrawingCopy:
 def _title_of_blocks(path: Path, features: FeatureList) -> str:
     kind = QgsWkbTypes.geometryDisplayString(QgsWkbTypes.geometryType(features.wkb_type))
     return tr("{name} blocks ({kind})", name=path.stem, kind=kind)
-
-
-def _pieces(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
-    for part in geometry.asGeometryCollection():
-        yield from _pieces(part) if part.isMultipart() else [part]
 
 
 def _joined(pieces: list[QgsGeometry]) -> QgsGeometry:

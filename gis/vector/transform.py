@@ -93,14 +93,19 @@ class TransformedFeatures:
 
     def batches(self) -> Iterator[list[QgsFeature]]:
         virtual, refreshed = self.input.attachments.virtual_fields, self.followers.refreshed
-        refresh, done = None, 0
+        refresh = None
         if virtual and refreshed:
             refresh = virtual.refresher(refreshed, self.fields, self.stored_crs)
-        for batch in self._read():
+        for batch in self.unmoved_batches():
             self._move(batch)
             if refresh:
                 for feature in batch:
                     refresh(feature)
+            yield batch
+
+    def unmoved_batches(self) -> Iterator[list[QgsFeature]]:
+        done = 0
+        for batch in self._read():
             done += len(batch)
             self.progress.report(done / max(self.input.count, done))
             yield batch

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..compat import UNKNOWN_TYPE
 
@@ -25,3 +25,10 @@ def common_type(types: Collection[Any]) -> Any:
         if any(map(has, types)) and not has(common):
             common = add(common)
     return common
+
+
+def simple_parts(geometry: QgsGeometry) -> list[QgsGeometry]:
+    """However deeply they are nested. Empty ones are left out."""
+    if geometry.isMultipart():
+        return [part for member in geometry.asGeometryCollection() for part in simple_parts(member)]
+    return [] if geometry.isEmpty() else [geometry]
