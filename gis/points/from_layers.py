@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -14,11 +13,11 @@ from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...formats.text.matrix import read_matrix
-from ...formats.text.numerals import readings
 from ...job.job import Job
 from ...job.origin import SidePrecision
 from ...job.pairing import PointList, id_text, paired_job
 from ..compat import POINT_FAMILY, plain
+from ..vector.attached.values import number
 from ..vector.features import Features
 
 
@@ -143,15 +142,11 @@ def _values(side: Side, features: list[QgsFeature], name: str) -> list[object]:
 
 
 def _numbers(side: Side, features: list[QgsFeature], name: str) -> np.ndarray:
-    """NaN for NULL. Text is taken if it can mean only one number; a lone dot is a decimal point."""
-    numbers = []
-    for row, value in enumerate(_values(side, features, name)):
-        if isinstance(value, (int, float)):
-            numbers.append(float(value))
-            continue
-        text = id_text(value)
-        options = readings(text) if text else {".": math.nan}
-        if not options or ("," in text and len(options) > 1):
+    """NaN for NULL."""
+    values = _values(side, features, name)
+    numbers = np.array([number(value) for value in values])
+    for row in np.flatnonzero(np.isnan(numbers)).tolist():
+        if not isinstance(values[row], float) and (text := id_text(values[row])):
             raise CoordfitError(
                 tr(
                     "{text!r} in the field {name} of {layer}, feature no. {row}, is not clearly a "
@@ -162,8 +157,7 @@ def _numbers(side: Side, features: list[QgsFeature], name: str) -> np.ndarray:
                     row=row + 1,
                 )
             )
-        numbers.append(next(iter(options.values())))
-    return np.array(numbers)
+    return numbers
 
 
 def _sigmas(side: Side, features: list[QgsFeature], dimension: int) -> np.ndarray:
