@@ -42,7 +42,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("output", type=Path, metavar="OUTPUT", help="for a raster: .tif, .vrt or a world file")
     add("--inverse", action="store_true", help="from target to source")
     add("--columns", type=names, default=(), help="text tables: such as id,x,y,z")
-    add("--densify", action="store_true", help="vectors: let lines bend with local distortion")
+    add("--densify", action="store_true", help="vectors: let lines bend with the fit")
     add("--add-precision", action="store_true", help="point layers: add sigmas and the ellipse")
     add("--z-field", default="", metavar="NAME", help="vectors: take the heights from this field")
     add("--update-fields", action="store_true", help="vectors: update fields that hold x, y or z")

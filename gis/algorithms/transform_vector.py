@@ -62,7 +62,7 @@ class TransformVector(Algorithm):
         self.addParameter(QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"))
         self.add_switch("INVERSE", tr("Inverse: from target to source"))
         self.add_switch("ADD_PRECISION", tr("Add precision to points"))
-        self.add_switch("DENSIFY", tr("Add vertices, so that lines bend with local distortion"))
+        self.add_switch("DENSIFY", tr("Add vertices, so that lines bend with the fit"))
         self.add_switch("UPDATE_FIELDS", tr("Update fields that hold x, y or z"))
         heights = tr("Field with the heights (default: the one that the fit used)")
         self.add_advanced(
@@ -138,6 +138,8 @@ def _write_copy(copy: Copy, output: VectorOutput) -> str:
     if destination is None:
         if output.is_in_memory:
             copy.collect()
+        if copy.filled is not None:
+            return output.adopt(copy.filled, copy.dress)
         types = features.types or features.geometry_types
         is_one_family = len(set(map(QgsWkbTypes.geometryType, types))) == 1
         if is_one_family or not output.is_in_memory:

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
 from ...core.errors import CoordfitError
@@ -58,6 +59,7 @@ class VectorOutput:
         self._loading = context.layersToLoadOnCompletion().get(place)
         context.setLayersToLoadOnCompletion(to_load)
         self.is_in_memory = self._is_temporary or place.startswith("memory:")
+        self._title = place.removeprefix("memory:") or name
         self.destination = None if self._is_temporary else _file_destination(place)
 
     def temporary_file(self) -> Destination:
@@ -85,6 +87,15 @@ class VectorOutput:
             QgsProcessingUtils.mapLayerFromString(place, self._context).setCrs(crs)
         self._dress_on_loading(place, dress)
         return str(place)
+
+    def adopt(self, layer: QgsVectorLayer, dress: Callable[[Any], None]) -> str:
+        """Make a layer in memory the output."""
+        layer.setName(self._title)
+        self._context.temporaryLayerStore().addMapLayer(layer)
+        if self._loading:
+            self._context.addLayerToLoadOnCompletion(layer.id(), self._loading)
+        self._dress_on_loading(layer.id(), dress)
+        return str(layer.id())
 
     def load(
         self,

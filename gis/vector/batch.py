@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsCoordinateTransformContext, QgsVectorLayer
+from qgis.core import QgsApplication, QgsCoordinateTransformContext, QgsVectorLayer
 
 from ...job.mapping import Mapping
 from ...job.route import Route
@@ -80,6 +80,8 @@ class VectorBatch:
             self._copies.append(copy)
             if not self._destinations:
                 copy.collect()
+            if copy.filled is not None:
+                copy.filled.moveToThread(QgsApplication.instance().thread())
         write_files(list(zip(self._copies, self._destinations)))
 
     @property

@@ -11,8 +11,9 @@ from qgis.core import QgsExpression, QgsFeature, QgsField, QgsVectorLayer
 from ...formats.saved.record import Record
 from ..compat import NO_GEOMETRY_TYPE
 from .files import Destination, Written, write_table
-from .layers import file_layers, memory_layers, set_style, store_style
-from .short_cut import short_cut
+from .layers import file_layers, memory_layers, set_style, store_style, wide_enough
+from .short_cuts.to_file import written_by_gdal
+from .short_cuts.to_memory import filled_by_qgis
 from .transform import TransformedFeatures
 
 
@@ -22,6 +23,7 @@ class Copy:
     def __init__(self, features: TransformedFeatures) -> None:
         self.features = features
         self.collected: list[QgsFeature] = []
+        self.filled: QgsVectorLayer | None = None  # instead of those, by the short cut
         self.took_short_cut = False
         self._destination: Destination | None = None
         self._renamed: dict[str, str] = {}
@@ -31,7 +33,7 @@ class Copy:
         return self.features.notices
 
     def write(self, destination: Destination, stand_in: Path) -> Written:
-        losses = short_cut(self.features, destination, stand_in)
+        losses = written_by_gdal(self.features, destination, stand_in)
         self.took_short_cut = losses is not None
         if losses is None:
             written = write_table(self.features, destination, stand_in)
@@ -46,12 +48,21 @@ class Copy:
         return written
 
     def collect(self) -> None:
-        self.collected = list(chain.from_iterable(self.features.batches()))
+        self.filled = filled_by_qgis(self.features)
+        self.took_short_cut = self.filled is not None
+        if self.filled is None:
+            self.collected = list(chain.from_iterable(self.features.batches()))
+            self.features.fields = wide_enough(self.features.fields, self.collected)
+        else:
+            self.filled.setCrs(self.features.crs)
 
     def layers(self, name: str) -> list[QgsVectorLayer]:
         """On the main thread. Mixed geometries give a layer for each kind."""
         features = self.features
-        if self._destination is None:
+        if self.filled is not None:
+            self.filled.setName(name)
+            layers = [self.filled]
+        elif self._destination is None:
             described = features.fields, features.wkb_type, features.crs
             layers = memory_layers(name, *described, self.collected)
         else:

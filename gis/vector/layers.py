@@ -54,6 +54,19 @@ def add_features(layer: QgsVectorLayer, features: list[QgsFeature]) -> None:
     layer.updateExtents()
 
 
+def wide_enough(fields: QgsFields, features: list[QgsFeature]) -> QgsFields:
+    """A GeoPackage holds texts longer than their field; a layer in memory would refuse them."""
+    limited = [each.length() > 0 and not each.isNumeric() for each in fields]
+    rows = [feature.attributes() for feature in features] if any(limited) else []
+    widened = QgsFields()
+    for index, each in enumerate(fields.toList()):
+        if limited[index]:
+            lengths = [len(row[index]) for row in rows if isinstance(row[index], str)]
+            each.setLength(max([each.length(), *lengths]))
+        widened.append(each)
+    return widened
+
+
 def memory_layers(
     name: str,
     fields: QgsFields,

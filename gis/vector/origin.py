@@ -48,6 +48,12 @@ class Origin:
         table = parts.get("layerName") or parts.get("layerId") or 0
         return cls(path, table, layer.storageType(), provider.encoding(), is_whole)
 
+    @property
+    def uri(self) -> str:
+        key = "layerName" if isinstance(self.table, str) else "layerId"
+        parts = {"path": str(self.path), key: self.table}
+        return str(QgsProviderRegistry.instance().encodeUri("ogr", parts))
+
     def open(self) -> tuple[Any, Any]:
         """The dataset and the table, which lives only as long as the dataset does."""
         with gdal_refusals(tr("Cannot read {path}.", path=self.path)):

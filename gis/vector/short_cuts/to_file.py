@@ -1,4 +1,4 @@
-"""The short cut for an affine fit of a whole GeoPackage table or Shapefile: GDAL does it all."""
+"""To a file of the input's format: GDAL does it all."""
 
 from __future__ import annotations
 
@@ -7,37 +7,37 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsWkbTypes
 
-from ...core.text import tr
-from ...core.transformation import AffineTransformation
-from ...formats.exports.pipelines import affine_step
-from ...job.crs import proj
-from ...job.crs.gdal_calls import gdal_refusals
-from ...job.crs.properties import horizontal
-from ...job.crs.references import gdal_reference
-from ...job.mapping import Mapping
-from ..progress import gdal_work
-from .files import Destination
-from .origin import Origin
-from .transform import TransformedFeatures
-from .writing.checks import losses_in
+from ....core.text import tr
+from ....core.transformation import AffineTransformation
+from ....formats.exports.pipelines import affine_step
+from ....job.crs import proj
+from ....job.crs.gdal_calls import gdal_refusals
+from ....job.crs.properties import horizontal
+from ....job.crs.references import gdal_reference
+from ....job.mapping import Mapping
+from ...progress import gdal_work
+from ..files import Destination
+from ..origin import Origin
+from ..transform import TransformedFeatures
+from ..writing.checks import losses_in
+from .conditions import plain_origin
 
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
 
-def short_cut(
+def written_by_gdal(
     features: TransformedFeatures, destination: Destination, stand_in: Path
 ) -> list[str] | None:
     """Gives the losses; or None, with nothing written, unless its result is the general way's."""
-    origin, driver = features.input.origin, _DRIVERS.get(destination.path.suffix.lower())
-    if not (origin and origin.is_whole and origin.driver == driver and _is_plain(features)):
+    origin, mapping = plain_origin(features), features.route.mapping
+    if not origin or origin.driver != _DRIVERS.get(destination.path.suffix.lower()):
+        return None
+    suits = _suits_package if destination.is_geopackage else _suits_shapefile
+    if not (_suits_gdal(mapping.to_crs) and suits(origin)):
         return None
     _dataset, table = origin.open()
-    if not (_suits_package if destination.is_geopackage else _suits_shapefile)(origin, features):
-        return None
-    mapping, count = features.route.mapping, table.GetFeatureCount()
-    crs = proj.as_wkt(str(mapping.to_crs))
+    crs, count = proj.as_wkt(str(mapping.to_crs)), table.GetFeatureCount()
     options = ["-f", origin.driver, "-nln", destination.layer_name, "-gt", "unlimited"]
     options += ["-s_srs", crs, "-t_srs", crs, "-ct", _operation(mapping)]
     options += ["-update"] * stand_in.exists()
@@ -52,30 +52,16 @@ def short_cut(
         return losses_in(stand_in, destination.layer_name, mapping.to_crs, [], count)
 
 
-def _is_plain(features: TransformedFeatures) -> bool:
-    """Whether the matrix on each vertex is all there is to do."""
-    mapping, kind = features.route.mapping, features.input.wkb_type
-    return bool(
-        features.route.is_affine
-        and features.keeps_attributes
-        and not features.heights
-        and (QgsWkbTypes.hasZ(kind) or not mapping.needs_z)
-        # GDAL would wrap degrees at the antimeridian, and its older versions know no epochs.
-        and mapping.to_crs
-        and horizontal(mapping.to_crs)["type"] == "ProjectedCRS"
-        and proj.epoch_of(mapping.to_crs) is None
-    )
+def _suits_gdal(crs: str | None) -> bool:
+    """It would wrap degrees at the antimeridian, and its older versions know no epochs."""
+    return bool(crs and horizontal(crs)["type"] == "ProjectedCRS" and proj.epoch_of(crs) is None)
 
 
-def _suits_package(origin: Origin, features: TransformedFeatures) -> bool:
+def _suits_package(origin: Origin) -> bool:
     _dataset, table = origin.open()
-    kind = ogr.GT_Flatten(table.GetGeomType())
-    may_hold_any = kind in (ogr.wkbUnknown, ogr.wkbNone, ogr.wkbGeometryCollection)
-    if may_hold_any or not table.GetFIDColumn():
+    if not table.GetFIDColumn():
         return False
-    if ogr.GT_IsNonLinear(kind) and not features.route.keeps_circles:
-        return False
-    if kind not in (ogr.wkbPoint, ogr.wkbMultiPoint):
+    if ogr.GT_Flatten(table.GetGeomType()) not in (ogr.wkbPoint, ogr.wkbMultiPoint):
         return True
     # GDAL fails on an empty point.
     quoted = '"' + table.GetGeometryColumn().replace('"', '""') + '"'
@@ -83,7 +69,7 @@ def _suits_package(origin: Origin, features: TransformedFeatures) -> bool:
     return table.GetNextFeature() is None
 
 
-def _suits_shapefile(origin: Origin, _features: TransformedFeatures) -> bool:
+def _suits_shapefile(origin: Origin) -> bool:
     """Its table is copied byte for byte, so that must read as it does in QGIS, row for row."""
     _dataset, table = origin.open()
     stated = table.GetMetadata("SHAPEFILE")
@@ -92,8 +78,7 @@ def _suits_shapefile(origin: Origin, _features: TransformedFeatures) -> bool:
     attributes = origin.path.with_suffix(".dbf")
     if len(spellings - {"SYSTEM"}) > 1 or origin.path.suffix != ".shp" or not attributes.exists():
         return False
-    is_multi_patch = ogr.GT_Flatten(table.GetGeomType()) not in range(1, 7)
-    return not is_multi_patch and _live_rows(attributes) == table.GetFeatureCount()
+    return _live_rows(attributes) == table.GetFeatureCount()
 
 
 def _live_rows(attributes: Path) -> int:
