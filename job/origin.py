@@ -27,6 +27,15 @@ class Dataset:
     def of_file(cls, path: Path) -> Dataset:
         return cls(path.name, Path(os.path.normpath(path.absolute())))
 
+    @property
+    def source(self) -> str:
+        """The path, with the table or options that follow it; "" if the address is another kind."""
+        if self.path is None or not (self.address or "{file}").startswith(
+            ("{file}", "GPKG:{file}")
+        ):
+            return ""
+        return (self.address or "{file}").replace("{file}", str(self.path), 1)
+
     def is_same(self, other: Dataset | None) -> bool:
         """Names change, and a layer that is added again has another id."""
         if other is None:

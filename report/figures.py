@@ -8,6 +8,7 @@ from ..core.models import model_summary, model_title
 from ..core.text import tr
 from ..job.crs.properties import crs_title
 from .measures import Measures
+from .origins import origin_figures
 from .style import Figure, not_determinable
 from .tolerance import rule_figures
 
@@ -25,6 +26,7 @@ def input_figures(measures: Measures) -> list[Figure]:
             ", ".join(filter(None, [systems.target_name, crs_title(systems.target_crs)])),
         ),
     ]
+    figures += origin_figures(job.origin)
     if systems.working_crs:
         figures.append(Figure(tr("Fitted in"), crs_title(systems.working_crs)))
     if systems.geocentric:
@@ -44,6 +46,8 @@ def input_figures(measures: Measures) -> list[Figure]:
             tr("Level of the tests"), measures.style.exact(round(100 * settings.alpha, 8)) + " %"
         ),
     ]
+    if settings.mirror != "auto":
+        figures.append(Figure(tr("Mirror"), mirror_titles()[settings.mirror]))
     if settings.scale is not None:
         figures.append(Figure(tr("Known scale"), measures.style.exact(settings.scale)))
     if settings.rotation != "free":
@@ -156,6 +160,17 @@ def quality_figures(measures: Measures) -> list[Figure]:
             )
         )
     return figures + _local_figures(measures)
+
+
+def main_figures(measures: Measures) -> list[Figure]:
+    """Those by which a reader decides whether the fit will do."""
+    labels = [tr("Leave-one-out RMSE"), tr("RMSE at check points")]
+    if measures.result.local and measures.result.local.fields:
+        labels = [tr("Local: leave-one-out RMSE"), tr("Local: RMSE at check points")]
+    elif measures.fit.points.precision.given:
+        labels += [tr("Sigma0"), tr("Global test")]
+    chosen = [figure for figure in quality_figures(measures) if figure.label in labels]
+    return chosen + rule_figures(measures)
 
 
 def _local_figures(measures: Measures) -> list[Figure]:

@@ -59,7 +59,9 @@ def test_the_page_has_the_panels_numbers(model, d):
     measures = Measures(solved(*scene.observe(), model, **scene.sigmas), Style())
     texts = [figure.text for figure in quality_figures(measures)]
     texts += [text for row in parameter_rows(measures) for text in (row.value, row.std)]
-    texts += [column.text(row) for column in point_columns(measures) for row in range(8)]
+    # The page gives the coordinates with more digits.
+    columns = [c for c in point_columns(measures) if c.key[:-1] not in ("source_", "target_")]
+    texts += [column.text(row) for column in columns for row in range(8)]
     page = report_page(measures)
     assert [text for text in texts if f">{text}<" not in page] == []
     assert not re.search(r">[^<]*(\bnan\b|\de[-+]\d)", page.partition("</style>")[2])

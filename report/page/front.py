@@ -1,0 +1,115 @@
+"""The first page, which stands alone and can be signed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from html import escape
+from itertools import compress, groupby
+
+from ...core.text import tr
+from ...formats.resources import version
+from ..figures import input_figures, main_figures
+from ..measures import Measures
+from ..models import recommendation
+from ..style import Figure
+from ..treatments import deleted_ids, treatments
+from ..verdict import findings, notes, summary
+from ..verdict.finding import TICK, Finding
+from .markup import figure_table, labelled, tag
+
+_LONGEST_LIST = 700  # letters
+_SHORTEST_RUN = 4  # of numbers in a row, that are given by their ends
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str = ""
+    operator: str = ""
+
+    @property
+    def shown_title(self) -> str:
+        return self.title.strip() or tr("Coordfit report")
+
+
+def front_page(measures: Measures, heading: Heading) -> list[str]:
+    found = findings(measures)
+    made = [
+        heading.operator.strip() and tr("Operator: {name}", name=heading.operator.strip()),
+        tr("Date: {date}", date=date.today().isoformat()),
+        f"Coordfit {version()}",
+    ]
+    recommended = Figure(tr("Recommended model"), recommendation(measures))
+    return [
+        tag("h1", heading.shown_title),
+        tag("p", " · ".join(filter(None, made)), "note"),
+        tag("h2", tr("Verdict")),
+        *map(_finding, found),
+        tag("p", summary(measures), "summary"),
+        figure_table([*main_figures(measures), recommended]),
+        tag("h2", tr("Inputs")),
+        figure_table(input_figures(measures)),
+        tag("h2", tr("Points treated specially")),
+        _treated(measures),
+        *(tag("p", warning, "warning") for warning in notes(measures, found)),
+        _signatures(),
+    ]
+
+
+def _finding(finding: Finding) -> str:
+    kind = "alarm" if finding.alarming else "fine" if finding.mark == TICK else "remark"
+    return f"<p>{tag('span', finding.headline, kind)} {escape(finding.advice)}</p>"
+
+
+def _treated(measures: Measures) -> str:
+    ids = list(map(str, measures.fit.points.ids))
+    rows = [
+        (each.title, _listed(list(compress(ids, each.points)), tr("marked in the point list")))
+        for each in treatments(measures.result)
+    ]
+    if deleted := deleted_ids(measures.result.job):
+        rows.append((tr("Deleted after reading"), _listed(deleted, tr("named in the saved fit"))))
+    none = tr("No pair was left out, held, typed over or found automatically.")
+    return labelled(rows) if rows else tag("p", none)
+
+
+def _listed(ids: Sequence[str], where_the_rest_is: str) -> str:
+    shown, room, count = [], _LONGEST_LIST, 0
+    for text, members in _runs(ids):
+        room -= len(text) + 2
+        if room < 0:
+            break
+        shown.append(tag("span", text, "id"))
+        count += members
+    if count < len(ids):
+        rest = tr("and {count} more, {where}", count=len(ids) - count, where=where_the_rest_is)
+        shown.append(escape(rest))
+    total = escape(" " + tr("({count} points)", count=len(ids))) if len(ids) > 3 else ""
+    return ", ".join(shown) + total
+
+
+def _runs(ids: Sequence[str]) -> list[tuple[str, int]]:
+    """The ids with consecutive numbers joined, each with how many it stands for."""
+
+    def offset(numbered: tuple[int, str]) -> object:
+        place, name = numbered
+        is_plain = name.isascii() and name.isdigit() and len(name) < 19 and name[0] != "0"
+        return int(name) - place if is_plain else numbered
+
+    runs = []
+    for _, group in groupby(enumerate(ids), offset):
+        names = [name for _, name in group]
+        if len(names) < _SHORTEST_RUN:
+            runs += [(name, 1) for name in names]
+        else:
+            runs.append((tr(" to ").join([names[0], names[-1]]), len(names)))
+    return runs
+
+
+def _signatures() -> str:
+    labels = tr("Place and date"), tr("Signature of the operator"), tr("Checked by")
+    cells = '<td width="5%"></td>'.join(
+        f'<td class="line" width="30%">{escape(label)}</td>' for label in labels
+    )
+    return f'<table class="signatures" cellspacing="0" width="100%"><tr>{cells}</tr></table>'
