@@ -17,6 +17,7 @@ from ..crs import layer_crs
 from ..points.datasets import dataset_of
 from ..points.sources import systems_for
 from ..progress import Progress
+from .scans import scan_finder
 from .vectors import vector_finder
 
 Finder = Callable[[Progress], Job]
@@ -40,7 +41,7 @@ def pair_finder(
                 tr("{name} cannot be read. Repair its data source.", name=layer.name())
             )
     if isinstance(source[0], QgsRasterLayer):
-        raise CoordfitError(tr("The source must be a vector layer."))
+        return scan_finder(job, source[0], reference)
     return vector_finder(job, source, reference)
 
 

@@ -62,7 +62,7 @@ def continued(start: Job, job: Job) -> Job:
 
 def starts(job: Job) -> list[Transformation]:
     """Into the fit's CRS; none without two pairs. Two pairs leave it open whether to mirror."""
-    points = _pairs_to_start_from(job.points)
+    points = pairs_to_start_from(job.points)
     if points is None:
         return []
     mirror = job.settings.mirror
@@ -94,7 +94,7 @@ def surroundings(job: Job, places: np.ndarray, crs: str | None) -> np.ndarray | 
     return box if np.isfinite(box).all() else None
 
 
-def _pairs_to_start_from(points: ControlPoints) -> ControlPoints | None:
+def pairs_to_start_from(points: ControlPoints) -> ControlPoints | None:
     """The user's own if they are enough, so that a search can be made again without bias."""
     in_use = points.roles != "off"
     for chosen in (in_use & ~points.found, in_use):

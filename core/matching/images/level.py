@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .picture import Picture
+from .image import Image
 
 Warp = Callable[[np.ndarray], np.ndarray]  # from (n,) pixels of the scan to the reference's
 _LATTICE = 16  # cells: a warp is worked out at this spacing, and is linear between
@@ -18,7 +18,7 @@ _LATTICE = 16  # cells: a warp is worked out at this spacing, and is linear betw
 class Level:
     """A grid over the scan. Its cells are complex numbers too: 0 is the middle of the first."""
 
-    scan: Picture
+    scan: Image
     corner: complex  # in pixels of the scan, as the next two
     size: complex
     cell: float
@@ -38,7 +38,7 @@ class Level:
     def edges(self) -> np.ndarray:
         return self.scan.edges(self.pixels(grid(*map(np.arange, self.shape))))
 
-    def laid(self, reference: Picture, warp: Warp) -> np.ndarray:
+    def laid(self, reference: Image, warp: Warp) -> np.ndarray:
         """The reference's edges, where the warp expects them on the scan."""
         nodes = grid(*(np.arange(0, count + _LATTICE, _LATTICE) for count in self.shape))
         pixels = warp(self.pixels(nodes).ravel()).reshape(nodes.shape).astype(np.complex64)

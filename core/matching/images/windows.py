@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from .picture import blurred
+from .image import blurred
 
 RADIUS = 24  # cells, as all lengths here
 _CORNER_SIZE = 3.0

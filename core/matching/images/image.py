@@ -16,7 +16,7 @@ _RIM = 5  # pixels: the border of what is known is no edge
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class Image:
     """Pixels are complex numbers, column + i·row, from the top left corner."""
 
     bands: np.ndarray  # (c, h, w), all in the same unit
