@@ -6,7 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsMapRendererCustomPainterJob, QgsMapSettings, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsMapLayer,
+    QgsMapRendererCustomPainterJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsRectangle,
+)
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
@@ -29,7 +35,10 @@ _GAP = 31  # cells: a narrower stretch of nodata is blank paper, not the end of 
 
 def raster_image(source: str, raster: Raster, view: View, progress: Progress) -> Image:
     """Each cell is the mean of its pixels, so that fine lines and hatching keep their weight."""
-    with gdal_work(tr("Cannot read {name}.", name=raster.name), progress) as callback, small_cache():
+    with (
+        gdal_work(tr("Cannot read {name}.", name=raster.name), progress) as callback,
+        small_cache(),
+    ):
         dataset = open_raster(source)
         picture = Picture.in_colours(dataset)
         located = placed(picture.source, raster.geotransform or PIXEL_POSITIONS, Stamp(None))
@@ -55,7 +64,9 @@ def _without_gaps(known: np.ndarray) -> np.ndarray:
     if known.all():
         return known
     ndimage = scipy_module("ndimage")
-    return ndimage.binary_fill_holes(ndimage.minimum_filter(ndimage.maximum_filter(known, _GAP), _GAP))
+    return ndimage.binary_fill_holes(
+        ndimage.minimum_filter(ndimage.maximum_filter(known, _GAP), _GAP)
+    )
 
 
 class DrawnMap:

@@ -34,6 +34,7 @@ MOST_FEATURES = 500_000  # in the view
 # Red has the areas and the lines. Green has the outlines of areas too.
 _AREA, _OUTLINE, _LINE = QColor(255, 0, 0), QColor(255, 255, 0), QColor(0, 255, 255)
 _DOT = 3.0  # cells
+_SOLID = 180  # of red: antialiasing leaves seams between areas, but none darker than this
 
 
 class Silhouettes:
@@ -50,16 +51,18 @@ class Silhouettes:
         painter = QPainter(canvas)
         try:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for number, layer in enumerate(sorted(self._layers, key=lambda each: not each.has_areas)):
+            for number, layer in enumerate(
+                sorted(self._layers, key=lambda each: not each.has_areas)
+            ):
                 for shape in layer.shapes(progress.part(number, len(self._layers))):
                     _draw(shape, painter)
         finally:
             painter.end()
-        colours = colours_of(canvas)
-        known = np.ones(colours.shape[1:], bool)
-        plain, outlined = (colours[[each for each in bands if colours[each].any()]] for bands in ((0, 2), (0, 1)))
-        manners = [plain, outlined] if colours[0].any() else [plain]
-        return [Image(bands, known, self._view.placement) for bands in manners]
+        red, green, blue = colours_of(canvas)
+        solid = np.minimum(red, _SOLID)
+        manners = [(solid, blue), (solid, green)] if red.any() else [(blue,)]
+        known = np.ones(red.shape, bool)
+        return [Image(_not_blank(bands), known, self._view.placement) for bands in manners]
 
 
 class _Layer:
@@ -99,6 +102,10 @@ class _Layer:
                     shape.transform(self._to_view)
                     shape.transform(self._to_cells)
                     yield shape
+
+
+def _not_blank(bands: Sequence[np.ndarray]) -> np.ndarray:
+    return np.stack([band for band in bands if band.any()] or bands[:1])
 
 
 def _boxes(view: View, crs: str | None) -> list[QgsRectangle]:

@@ -68,7 +68,8 @@ class Starts:
         points = own_pairs(job)
         points = replace(points, source=to_source.inverse()(points.source))
         crs, planes = _planes(job, points, bounds)
-        nodes, guesses = lattice(bounds, 5), []
+        nodes = lattice(bounds, 5)
+        guesses: list[Transformation] = []
         for guess in _guesses(job, points, planes, crs):
             placed = guess(nodes)
             if np.isfinite(placed).all():
@@ -84,7 +85,9 @@ class Starts:
             )
         return cls(crs, guesses[:_MOST_STARTS])
 
-    def shared(self, bounds: np.ndarray, extents: list[tuple[np.ndarray, str | None]]) -> np.ndarray:
+    def shared(
+        self, bounds: np.ndarray, extents: list[tuple[np.ndarray, str | None]]
+    ) -> np.ndarray:
         """The part of these bounds of the scan that lies in or near one of the extents."""
         nodes = lattice(bounds, 65)
         placed, covered = self.guesses[0](nodes), np.zeros(len(nodes), bool)
@@ -114,7 +117,8 @@ def own_pairs(job: Job) -> ControlPoints:
         raise CoordfitError(
             tr(
                 "A scan needs a start. Give two or three pairs far apart, each a place on the scan "
-                "and the same place on the map. They may be rough."
+                "and the same place on the map. They may be rough. Outside the desktop, fit to "
+                "them, and give that fit as the start (--start)."
             )
         )
     return points
@@ -122,7 +126,9 @@ def own_pairs(job: Job) -> ControlPoints:
 
 def lattice(bounds: np.ndarray, count: int) -> np.ndarray:
     """(count², 2) places from the least position to the greatest."""
-    return np.stack(np.meshgrid(*np.linspace(*bounds, count).T), axis=-1).reshape(-1, 2)
+    return np.stack(np.meshgrid(*np.linspace(bounds[0], bounds[1], count).T), axis=-1).reshape(
+        -1, 2
+    )
 
 
 def _planes(
@@ -152,13 +158,15 @@ def _guesses(
     job: Job, points: ControlPoints, planes: list[str | None], crs: str | None
 ) -> list[Transformation]:
     """Each model in the planes that suit the pairs best, turn about."""
-    ranked = []
+    ranked: list[tuple[int, Transformation]] = []
     for model in ("similarity", "affine", "polynomial-2")[: 2 + (len(points) >= 12)]:
         fits = []
         for plane in planes:
             targets = convert_in_plan(points.target, job.systems.fit_crs, plane)
             with suppress(CoordfitError):
-                fit = fit_points(replace(points, target=targets), Settings(model, job.settings.mirror))
+                fit = fit_points(
+                    replace(points, target=targets), Settings(model, job.settings.mirror)
+                )
                 misfit = round(float(fit.residuals.std() / targets.std(axis=0).sum()), 6)
                 fits.append((misfit, _through(fit.transformation, plane, crs)))
         ranked += enumerate(guess for _, guess in sorted(fits, key=lambda each: each[0]))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
+from ...distributions import scipy_module
 from .windows import RADIUS, Windows, apart
 
 _SLACK = 2  # cells that a window may lie off, as the sheet is bent
@@ -59,7 +59,8 @@ def _log_odds(windows: Windows) -> np.ndarray:
 
     A straight edge or a pattern has many shifts near the top, and so proves little.
     """
-    near = ndimage.maximum_filter(windows.scores, (1, 2 * _SLACK + 1, 2 * _SLACK + 1))
+    side = 2 * _SLACK + 1
+    near = scipy_module("ndimage").maximum_filter(windows.scores, (1, side, side))
     flat = near.reshape(len(near), near.shape[1] ** 2)
     odds = np.empty(flat.shape, np.float32)
     for row, ordered in enumerate(np.sort(flat, axis=1)):

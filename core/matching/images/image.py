@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import ndimage
 
+from ...distributions import scipy_module
 from ...transformation import AffineTransformation
 
 _SHARPNESS = 0.9  # pixels: the width of the gradient's kernel
@@ -41,6 +41,7 @@ class Image:
 
         So a line, the border of an area, and either contrast of both all look alike.
         """
+        ndimage = scipy_module("ndimage")
         known = ndimage.minimum_filter(self.knows(pixels), 2 * _RIM - 1, mode="nearest")
         doubled, energy = np.zeros(known.shape, np.complex64), np.zeros(known.shape, np.float32)
         if not known.any():
@@ -68,11 +69,14 @@ class Image:
 
 
 def blurred(edges: np.ndarray, width: float) -> np.ndarray:
-    parts = ndimage.gaussian_filter(edges[..., None].view(np.float32), (width, width, 0), truncate=3)
+    ndimage = scipy_module("ndimage")
+    parts = ndimage.gaussian_filter(
+        edges[..., None].view(np.float32), (width, width, 0), truncate=3
+    )
     return parts.view(np.complex64)[..., 0]
 
 
 def _sampled(band: np.ndarray, pixels: np.ndarray, order: int) -> np.ndarray:
     rows_and_columns = np.nan_to_num(np.stack([pixels.imag, pixels.real]) - 0.5, False, nan=-9)
     mode = "nearest" if order else "constant"
-    return ndimage.map_coordinates(band, rows_and_columns, order=order, mode=mode)
+    return scipy_module("ndimage").map_coordinates(band, rows_and_columns, order=order, mode=mode)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import fft, ndimage
 
+from ...distributions import scipy_module
 from .windows import RADIUS, Windows, apart, corners
 
 _MOST_RIVALS = 6
@@ -12,7 +12,7 @@ _SERIOUS = 0.4  # of the correlation in place
 _OWN_PEAK = 6  # cells
 _GIVE = 3  # cells that a window may move, as the warp was made to suit the place itself
 _CLEARLY = 0.6  # a window takes sides if the lesser score is below this share of the greater
-_FAIR_SCORE = 0.25
+_FAIR_SCORE, _GOOD_SCORE = 0.25, 0.4
 _FEWEST_FOR, _FOR_EACH_AGAINST = 6, 5
 
 
@@ -24,10 +24,19 @@ def has_rival(scan: np.ndarray, reference: np.ndarray, reach: int) -> bool:
     return any(not _is_beaten(scan, reference, shift) for shift in _shifts(scan, reference, reach))
 
 
+def agree(scan: np.ndarray, reference: np.ndarray) -> bool:
+    """Whether they are much alike as they lie, which a pattern is also in a wrong place."""
+    scores = _scores(scan, reference, corners(scan, RADIUS, 150))
+    return bool((scores > _GOOD_SCORE).sum() >= max(len(scores) / 3, _FEWEST_FOR))
+
+
 def _shifts(scan: np.ndarray, reference: np.ndarray, reach: int) -> list[tuple[int, int]]:
     """The rows and columns by which the scan would move to the next best places."""
+    fft, ndimage = scipy_module("fft"), scipy_module("ndimage")
     shape = [fft.next_fast_len(count) for count in scan.shape]
-    spectra = [fft.fft2(each - ndimage.uniform_filter(each, RADIUS), shape) for each in (scan, reference)]
+    spectra = [
+        fft.fft2(each - ndimage.uniform_filter(each, RADIUS), shape) for each in (scan, reference)
+    ]
     steps = np.arange(-reach, reach + 1)
     scores = fft.ifft2(spectra[1] * spectra[0].conj()).real[np.ix_(steps, steps)]
     is_own = np.hypot(steps, steps[:, None]) <= _OWN_PEAK

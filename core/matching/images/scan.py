@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import CoordfitError
 from ...text import tr
 from ..refusals import NoMatchError, SeveralMatchesError
 from .bend import agreeing, bend_through
 from .consensus import consensus, evidence
 from .image import Image
 from .level import Level, Warp, grid
-from .rivals import has_rival
+from .rivals import agree, has_rival
 from .windows import RADIUS, Windows, corners
 
 # A level is named by the number of its cells along the side of a square as large as the overlap.
@@ -22,12 +23,11 @@ WIDEST_REACH = 0.35  # of that side: how far away a rival is looked for
 _FIRST_LOOKS = ((350, 32), (700, 40))  # the level, and the reach in cells
 _REFINEMENTS = ((500, 12), (900, 12), (FINEST, 10))
 _FEWEST_CELLS = 150
-_PROMISING, _CLEAR, _PROVEN = 10.0, 30.0, 25.0  # logarithms of odds
+_PROMISING, _PROVEN = 10.0, 25.0  # logarithms of odds
 _MOST_WINDOWS, _FEWEST_PAIRS = 600, 10
 _DISTINCT = 0.9  # a window counts if its second best score is below this share of its best
 
 Transformation = Callable[[np.ndarray], np.ndarray]
-LOG = []
 
 
 @dataclass(frozen=True)
@@ -63,18 +63,20 @@ def match_scan(
     ]
     sheet, refusal = _Sheet(scan, guesses[0]), _no_match()
     for number, (side, reach) in enumerate(_FIRST_LOOKS):
+
         def carry_on(done: float, number: int = number) -> None:
             report(1 - (1 - 0.7 * done) * 0.3**number)
 
         rough = _first_look(sheet, guesses, side, reach, carry_on)
-        if rough.evidence < _PROMISING:
-            continue
-        fine = _refined(sheet, rough, carry_on)
-        if _is_ambiguous(sheet, fine):
-            raise _several_matches()
+        fine = _refined(sheet, rough, carry_on) if rough.evidence >= _PROMISING else rough
+        ours, theirs, margin = _with_surroundings(sheet, fine)
         if fine.pairs is not None and fine.evidence >= _PROVEN:
-            source, target = fine.pairs[np.lexsort((fine.pairs[:, 0].real, fine.pairs[:, 0].imag))].T
+            if has_rival(ours, theirs, margin):
+                raise _several_matches()
+            source, target = fine.pairs[np.argsort(1j * fine.pairs[:, 0].conj())].T  # row by row
             return ScanMatch(scan.places(source), fine.reference.places(target), sheet.searched)
+        if agree(ours, theirs) and has_rival(ours, theirs, margin):
+            refusal = _several_matches()
     raise refusal
 
 
@@ -92,7 +94,9 @@ class _Sheet:
         if self.side < _FEWEST_CELLS:
             raise too_little_overlap()
         margin = 0.12 * self.side
-        self._corner = complex(max(shared.real.min() - margin, 0), max(shared.imag.min() - margin, 0))
+        self._corner = complex(
+            max(shared.real.min() - margin, 0), max(shared.imag.min() - margin, 0)
+        )
         far = min(shared.real.max() + margin, width), min(shared.imag.max() + margin, height)
         self._size = complex(*far) - self._corner
         self._levels: dict[float, Level] = {}
@@ -119,7 +123,6 @@ def _first_look(
     for number, guess in enumerate(guesses):
         report(0.4 * number / len(guesses))
         corrected.append(_corrected(level, guess, reach))
-        LOG.append(f"{corrected[-1].evidence:.0f}")
     best = max(corrected, key=lambda each: each.evidence)
     # Once more, for the parts that the guess had left out of reach.
     again = _corrected(level, best, reach) if best.evidence >= _PROMISING else best
@@ -140,7 +143,8 @@ def _refined(sheet: _Sheet, rough: _Laying, report: Callable[[float], None]) -> 
 
     The evidence is that of details which had no say in where they were expected.
     """
-    laying, bend, proof = rough, np.zeros_like, 0.0
+    laying, proof = rough, 0.0
+    bend: Warp = np.zeros_like
     for number, (side, reach) in enumerate(_REFINEMENTS):
         report(0.4 + 0.6 * number / len(_REFINEMENTS))
         level = sheet.level(side)
@@ -148,12 +152,12 @@ def _refined(sheet: _Sheet, rough: _Laying, report: Callable[[float], None]) -> 
         odds = evidence(windows, np.zeros(len(windows)))
         peaks = windows.peaks()
         clear = peaks.seconds < _DISTINCT * peaks.heights
+        clear &= sheet.scan.knows(level.pixels(windows.centres + peaks.shifts))
         centres, shifts = windows.centres[clear], peaks.shifts[clear]
         alike = agreeing(centres, shifts, RADIUS, 2.0)
         expected, found = level.pixels(centres[alike]), level.pixels((centres + shifts)[alike])
         unbent = expected + bend(expected) if len(expected) else expected
         fitted = bend_through(found, unbent - found, 1.5 * level.cell)
-        LOG.append(f"| {side}: e{odds:.0f} {len(windows)}>{clear.sum()}>{alike.sum()}>{len(fitted[1]) if fitted else 0}")
         if fitted is None or len(fitted[1]) < _FEWEST_PAIRS:
             continue
         if laying.pairs is not None and len(fitted[1]) < 0.6 * len(laying.pairs):
@@ -170,11 +174,12 @@ def _bent(warp: Warp, bend: Warp) -> Warp:
     return lambda pixels: warp(pixels + bend(pixels))
 
 
-def _is_ambiguous(sheet: _Sheet, laying: _Laying) -> bool:
+def _with_surroundings(sheet: _Sheet, laying: _Laying) -> tuple[np.ndarray, np.ndarray, int]:
+    """The edges of the scan and of the reference, and the margin that both have."""
     level = sheet.level(max(min(laying.side, 700), 500))
     reach = round(WIDEST_REACH * sheet.side / level.cell)
     laid = level.padded(reach).laid(laying.reference, laying.warp)
-    return has_rival(np.pad(level.edges, reach), laid, reach)
+    return np.pad(level.edges, reach), laid, reach
 
 
 def too_little_overlap() -> NoMatchError:
@@ -186,7 +191,7 @@ def too_little_overlap() -> NoMatchError:
     )
 
 
-def _no_match() -> NoMatchError:
+def _no_match() -> CoordfitError:
     return NoMatchError(
         tr(
             "No match was found: near where your pairs put it, the scan agrees with the reference "

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
 
+from ...distributions import scipy_module
 from .image import blurred
 
 RADIUS = 24  # cells, as all lengths here
@@ -59,7 +59,7 @@ class Windows:
         seconds = np.where(gaps > _PEAK_RADIUS, self.scores, -1).max(axis=(1, 2))
         inner_rows, inner_columns = rows.clip(1, side - 2), columns.clip(1, side - 2)
         seconds[(rows != inner_rows) | (columns != inner_columns)] = np.inf
-        near = sliding_window_view(self.scores, (3, 3), (1, 2))
+        near = sliding_window_view(self.scores, (1, 3, 3))[:, :, :, 0]
         fractions = _summits(near[each, inner_rows - 1, inner_columns - 1])
         shifts = columns + 1j * rows + fractions - self.reach * (1 + 1j)
         return Peaks(shifts, self.scores[each, rows, columns], seconds)
@@ -70,10 +70,13 @@ def corners(edges: np.ndarray, spacing: float, most: int) -> np.ndarray:
 
     They lie at least `spacing` apart, and farther if there would be more than `most`.
     """
+    ndimage = scipy_module("ndimage")
     strength = ndimage.gaussian_filter(abs(edges), _CORNER_SIZE, truncate=3)
     strength -= abs(blurred(edges, _CORNER_SIZE))
     least = max(_WEAKEST_CORNER * strength.max(), 1e-3)
-    rows, columns = np.nonzero((strength == ndimage.maximum_filter(strength, 7)) & (strength > least))
+    rows, columns = np.nonzero(
+        (strength == ndimage.maximum_filter(strength, 7)) & (strength > least)
+    )
     cells = (columns + 1j * rows)[np.argsort(-strength[rows, columns], kind="stable")]
     while len(chosen := cells[apart(cells, spacing)]) > most:
         spacing *= max(np.sqrt(len(chosen) / most), 1.05)
@@ -95,6 +98,7 @@ def _around(edges: np.ndarray, radius: int) -> np.ndarray:
 
 def _correlations(parts: np.ndarray, areas: np.ndarray) -> np.ndarray:
     """Normalised, under a round taper. Without its mean, a part is blind to hatching."""
+    fft = scipy_module("fft")
     steps = np.arange(-RADIUS, RADIUS + 1, dtype=np.float32) / (RADIUS + 1)
     taper = np.maximum(1 - steps**2 - steps[:, None] ** 2, 0)
     parts = parts - (parts * taper).sum(axis=(1, 2), keepdims=True) / taper.sum()
