@@ -10,7 +10,7 @@ import numpy as np
 from .cloud import Cloud, squared
 from .placements import Placements
 
-_SURE = 0.85  # the probability from which a pair is taken
+_SURE = 0.88  # the probability from which a pair is taken
 _TAILS = 3.0  # degrees of freedom of the misses: digitized points have long tails
 _CANDIDATES = 3
 _NEIGHBOURS = 12
