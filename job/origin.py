@@ -79,6 +79,7 @@ class Origin:
     target_crs: str | None = None  # that the targets were brought into after reading
     digests: tuple[str, ...] = ()  # of what was read: the pairs, and each side's precision
     edits: tuple[Edit, ...] = ()  # what the user has made of the points since
+    by_position: bool = False  # two layers pair so, and their id fields only name the points
 
     @property
     def datasets(self) -> list[Dataset]:
@@ -98,7 +99,8 @@ class Origin:
     def _has_inputs_of(self, other: Origin) -> bool:
         """Whether both read the same points, in whatever manner."""
         parts = [
-            [each.options.get(key) for key in ("map_number", "sheet")] for each in (self, other)
+            [each.by_position, *(each.options.get(key) for key in ("map_number", "sheet"))]
+            for each in (self, other)
         ]
         return (self.way, len(self.datasets), parts[0]) == (
             other.way,

@@ -17,6 +17,7 @@ from .crs.properties import crs_title
 from .edits import Edit, Pair, pairs_of, same_points
 from .job import Job
 from .origin import Origin
+from .pairing import PointList
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ def read_from(job: Job, origin: Origin) -> Job:
     pairs = _digest(names, points.source, points.target, points.is_control)
     sides = (_digest("", side, precision.joint) for side in (precision.source, precision.target))
     return replace(job, origin=replace(origin, digests=(pairs, *sides), edits=()))
+
+
+def digests_of_lists(
+    source: PointList, target: PointList, joint: np.ndarray | None
+) -> tuple[str, ...]:
+    """As `read_from` makes them, but of all points: any of them may gain a partner by position."""
+    names = "\n".join(map(str, (source.crs, target.crs, source.ids, target.ids)))
+    sides = (_digest("", side.sigma, side.covariance, joint) for side in (source, target))
+    return _digest(names, source.coordinates, target.coordinates), *sides
 
 
 def is_out_of_date(job: Job, fresh: Job) -> bool:
@@ -74,6 +84,7 @@ def refreshed(job: Job, fresh: Job) -> Refreshed:
     changes = [*_differences(job, fresh, carried, new, gone), *carrier.remarks]
     origin = replace(fresh.origin, edits=tuple(edits), scan=fresh.origin.scan or job.origin.scan)
     whole = replace(fresh, points=carrier.points, origin=origin, crop=job.crop)
+    whole = replace(whole, search=fresh.search or job.search)
     return Refreshed(replace(whole, settings=job.settings, local=job.local), tuple(changes))
 
 

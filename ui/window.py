@@ -118,6 +118,7 @@ class Windows(QObject):
         for task in self._tasks:
             task.abandon()
         self.workspace.examiner.close()
+        self._dialog.search.stop()
         self._picker.close()
         self._map.clear()
         self._iface.removeDockWidget(self._panel)

@@ -65,6 +65,7 @@ def read_origin(document: Any, count: int) -> Origin:
         options=_options(_get(document, "options", dict, {})),
         scan=_dataset(_get(document, "scan", dict)),
         target_crs=_get(document, "target_crs", str),
+        by_position=_get(document, "by_position", bool, False),
         digests=_all(document, "digests", str),
         edits=tuple(_edit(each, count) for each in _all(document, "edits", dict)),
     )

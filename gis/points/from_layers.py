@@ -11,12 +11,17 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...core.errors import CoordfitError
+from ...core.points.inputs import Settings
 from ...core.text import tr
 from ...formats.text.matrix import read_matrix
 from ...job.job import Job
+from ...job.matching.landmarks import Landmarks
+from ...job.matching.pairs import with_matched
+from ...job.matching.start import blank
 from ...job.origin import SidePrecision
 from ...job.pairing import PointList, id_text, paired_job
 from ..compat import POINT_FAMILY, plain
+from ..progress import Progress
 from ..vector.attached.values import number
 from ..vector.features import Features
 
@@ -30,18 +35,46 @@ class Side:
     group_field: str = ""
 
 
+@dataclass(frozen=True)
+class Lists:
+    """The points of two layers, before they are paired. A task may use them."""
+
+    source: PointList
+    target: PointList
+    joint: np.ndarray | None  # one covariance for both
+    notes: tuple[str, ...]
+    z_fields: tuple[str, str]
+
+    @classmethod
+    def read(
+        cls, source: Side, target: Side, dimension: int | None, joint_file: Path | None
+    ) -> Lists:
+        """Without a `dimension`, heights are used if both sides have some."""
+        dimension = dimension or 2 + all(map(_has_heights, (source, target)))
+        lists = read_points(source, dimension), read_points(target, dimension)
+        joint, notes = read_matrix(joint_file) if joint_file else (None, [])
+        z_fields = (source.z_field, target.z_field) if dimension == 3 else ("", "")
+        return cls(*lists, joint, tuple(notes), z_fields)
+
+    def paired(self) -> Job:
+        """By id, or else by order."""
+        return self._described(paired_job(self.source, self.target, self.joint))
+
+    def paired_by_position(self, settings: Settings, progress: Progress) -> Job:
+        job = replace(blank(self.source, self.target), settings=settings)
+        sides = Landmarks(self.source), Landmarks(self.target)
+        return self._described(with_matched(job, *sides, progress.report, self.joint))
+
+    def _described(self, job: Job) -> Job:
+        ours, theirs = self.z_fields
+        systems = replace(job.systems, source_z_field=ours, target_z_field=theirs)
+        return replace(job, systems=systems, notes=(*job.notes, *self.notes))
+
+
 def job_from_layers(
     source: Side, target: Side, dimension: int | None, joint_file: Path | None = None
 ) -> Job:
-    """Without a `dimension`, heights are used if both sides have some."""
-    dimension = dimension or 2 + all(map(_has_heights, (source, target)))
-    lists = read_points(source, dimension), read_points(target, dimension)
-    joint, notes = read_matrix(joint_file) if joint_file else (None, [])
-    job = paired_job(*lists, joint)
-    if dimension == 3:
-        systems = replace(job.systems, source_z_field=source.z_field, target_z_field=target.z_field)
-        job = replace(job, systems=systems)
-    return replace(job, notes=(*job.notes, *notes))
+    return Lists.read(source, target, dimension, joint_file).paired()
 
 
 def job_from_lines(lines: Features, dimension: int | None) -> Job:

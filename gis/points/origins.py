@@ -2,49 +2,72 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ...core.errors import CoordfitError
+from ...core.points.inputs import Settings
 from ...core.text import tr
 from ...formats.origins import read_file_origin
 from ...job.geotransform import Raster
 from ...job.job import Job
 from ...job.origin import Origin, SideOrigin
-from ...job.refresh import is_out_of_date, prepared_like, read_from
+from ...job.refresh import digests_of_lists, is_out_of_date, prepared_like, read_from
 from ...job.systems import Systems
+from ..progress import Progress
 from ..raster.layers import raster_of
 from ..vector.features import Features
 from .datasets import open_layer
-from .from_layers import Side, job_from_layers, job_from_lines
+from .from_layers import Lists, Side, job_from_lines
 
 
 def read_origin(origin: Origin, earlier: Systems | None = None) -> Job:
-    """Not yet prepared. `earlier` are those of the last reading. For the main thread only."""
+    """Not yet prepared, and never by position. `earlier` are those of the last reading. For the
+    main thread only."""
     if origin.way == "file":
         return read_file_origin(origin, _scan_raster(origin, earlier))
     if origin.way == "layers":
-        source, target = (side_of(side, _features(side)) for side in (origin.source, origin.target))
-        job = job_from_layers(source, target, origin.dimension, origin.joint_file)
-        return read_from(job, origin)
+        return read_from(_lists(origin).paired(), origin)
     lines = read_from(job_from_lines(_features(origin.source), origin.dimension), origin)
     sigmas = origin.source.precision.sigma, origin.target.precision.sigma
     return lines.in_one_plane().with_sigmas(*sigmas)
 
 
+def position_finder(origin: Origin, settings: Settings) -> Callable[[Progress], Job]:
+    """Reads the two layers now. What it gives pairs them, which can take a while, on any thread."""
+    lists = _lists(origin)
+    origin = replace(origin, digests=_digests(lists), edits=())
+    return lambda progress: replace(lists.paired_by_position(settings, progress), origin=origin)
+
+
 def has_changed(job: Job) -> bool:
     """Whether its layers or files now hold other points. It refuses if they cannot be read."""
+    if job.origin.by_position:
+        now = replace(job.origin, digests=_digests(_lists(job.origin)))
+        return is_out_of_date(job, replace(job, origin=now))
     return bool(job.origin.datasets) and is_out_of_date(job, read_origin(job.origin, job.systems))
 
 
 def read_again(job: Job) -> Job:
     """Prepared like the job, and without its edits."""
+    if job.origin.by_position:
+        return prepared_like(position_finder(job.origin, job.settings)(Progress()), job)
     return prepared_like(read_origin(job.origin, job.systems), job)
 
 
 def side_of(side: SideOrigin, features: Features) -> Side:
     return Side(features, side.id_field, side.z_field, side.precision, side.group_field)
+
+
+def _lists(origin: Origin) -> Lists:
+    source, target = (side_of(side, _features(side)) for side in (origin.source, origin.target))
+    return Lists.read(source, target, origin.dimension, origin.joint_file)
+
+
+def _digests(lists: Lists) -> tuple[str, ...]:
+    return digests_of_lists(lists.source, lists.target, lists.joint)
 
 
 def _scan_raster(origin: Origin, earlier: Systems | None) -> Raster | None:

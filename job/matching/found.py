@@ -54,7 +54,7 @@ def as_first(job: Job, found: ControlPoints, search: Search) -> Job:
     sides = job.origin.source, job.origin.target
     job = replace(job.with_points(found), search=search)
     job = job.with_sigmas(*(side.precision.sigma for side in sides))
-    return job.prepared(working_crs=job.systems.working_crs)
+    return job if job.systems.working_crs else job.prepared()
 
 
 def require_flat(job: Job) -> None:

@@ -12,7 +12,8 @@ from ...core.matching.kinds import Kinds, comparable, match_kinds
 from ...core.matching.points import MOST_POINTS
 from ...core.matching.refusals import NoMatchError
 from ...core.matching.verdict import FEWEST_PAIRS
-from ...core.text import tr
+from ...core.points.inputs import ControlPoints
+from ...core.text import listing, tr
 from ..crs.proj import convert_in_plan
 from ..job import Job
 from ..pairing import Pairing, PointList, paired_points
@@ -29,8 +30,12 @@ def with_matched(
     source: Landmarks,
     reference: Landmarks,
     report: Callable[[float], None] = lambda _done: None,
+    joint: np.ndarray | None = None,
 ) -> Job:
-    """The job's own pairs are the start. They stay as they are; those found earlier go."""
+    """The job's own pairs are the start. They stay as they are; those found earlier go.
+
+    `joint` is a covariance over the listed points of both sides.
+    """
     require_flat(job)
     guesses, systems = starts(job), job.systems
     ours, theirs = source.kinds, reference.kinds
@@ -45,12 +50,13 @@ def with_matched(
 
     rows, partners = match.pairs.T
     searched, ids = ours[kinds[0]], None
-    notes = (*job.notes, *source.listed.notes, *reference.listed.notes)
+    notes = (*job.notes, *_notes(source.listed), *_notes(reference.listed))
     job = replace(job, notes=tuple(dict.fromkeys(notes)))
     if kinds == ("points", "points"):
         pairing = _pairing(source, reference, rows, partners)
         if not len(without_found(job).points):
-            return _of_lists(job, source.listed, reference.listed, pairing, searched)
+            points = paired_points(source.listed, reference.listed, pairing, joint)
+            return _of_lists(job, points, reference.crs, searched)
         ids = pairing.ids
     elif len(rows) > MOST_FROM_SHAPES:
         rows, partners = match.pairs[_spread(searched[rows], MOST_FROM_SHAPES)].T
@@ -110,20 +116,26 @@ def _pairing(
         f"{_label(source.listed, row)}={_label(reference.listed, partner)}"
         for row, partner in zip(*listed)
     ]
-    left_out = sum(len(side.listed.coordinates) - len(ids) for side in (source, reference))
-    return Pairing(*listed, ids, left_out, ())
+    return Pairing(*listed, ids, 0, ())
+
+
+def _notes(points: PointList) -> list[str]:
+    """Points without a partner are only counted, in the report: there may be thousands."""
+    notes = list(points.notes)
+    for reason in dict.fromkeys(points.faults.values()):
+        labels = [points.label(row) for row, fault in points.faults.items() if fault == reason]
+        text = tr("Left out of {name} ({reason}): {points}.")
+        notes.append(text.format(name=points.name, reason=reason, points=listing(labels)))
+    return notes
 
 
 def _label(points: PointList, row: int) -> str:
     return (points.ids[row] if points.ids else "") or str(row + 1)
 
 
-def _of_lists(
-    job: Job, source: PointList, reference: PointList, pairing: Pairing, searched: np.ndarray
-) -> Job:
-    """With their heights and their precision."""
-    points = paired_points(source, reference, pairing, None)
-    targets = convert_in_plan(points.target, reference.crs, job.systems.fit_crs)
+def _of_lists(job: Job, points: ControlPoints, crs: str | None, searched: np.ndarray) -> Job:
+    """With their heights and their precision. The targets are in `crs`."""
+    targets = convert_in_plan(points.target, crs, job.systems.fit_crs)
     points = replace(points, target=targets, found=np.ones(len(points), dtype=bool))
     return as_first(job, points, Search.over("points", searched, len(points)))
 

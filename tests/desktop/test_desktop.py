@@ -26,6 +26,7 @@ def passes(scenario, folder, **options):
         "fits.py:two_scans",
         "fits.py:project_of_the_first_release",
         "groups.py:surveyed_and_digitized",
+        "by_position.py:unrelated_ids",
         "other_ways.py:links_in_degrees",
         "other_ways.py:columns_are_assigned_in_a_preview",
         "other_ways.py:the_first_rows_stand_under_their_meanings",

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -21,7 +21,9 @@ from ...job.refresh import prepared_like, refreshed
 from ..messages import showing_refusals
 from ..widgets import Choice, Notice, ScrollingPage, Text, button, column, row
 from ..workspace import Workspace
+from .layers_page import LayersPage
 from .page import Page
+from .position_search import PositionSearch, pairs_fail
 from .precision import PrecisionGroup
 from .settings import SettingsWidgets
 from .working_crs import WorkingCrsChooser
@@ -59,6 +61,7 @@ class FitDialog(QDialog):
         self._outlook = Text()
         self._outlook.setObjectName("outlook")
         self._outlook.setWordWrap(False)
+        self.search = PositionSearch(self.notice)
         self._notes: tuple[str, ...] = ()
         # What the widgets last took from the workspace, or gave to it.
         self._origin: Origin | None = None
@@ -89,6 +92,7 @@ class FitDialog(QDialog):
 
     def reset(self) -> None:
         """Folded away, earlier choices would act unseen."""
+        self.search.stop()
         self._settings.show(Settings(), "none")
         self.notice.say("")
         for box in (self._use_z, self._geocentric):
@@ -96,14 +100,15 @@ class FitDialog(QDialog):
         self.precision.reset()
 
     def fit(self) -> None:
-        with self._handing_over():
-            if self._page.reads:
-                self._fit_input()
+        if not self._page.reads:
+            self._conclude(self._fit_current_points)
+            return
+        with showing_refusals(self.notice):
+            origin = self.precision.given_to(self._page.origin(self._dimension))
+            if origin.by_position:
+                self.search.start(origin, self._settings.settings(), self._fit_found)
             else:
-                self._fit_current_points()
-            if self._workspace.refusal:
-                raise CoordfitError(self._workspace.refusal)
-            self.fitted.emit()
+                self._conclude(lambda: self._fit_input(self._read(origin)))
 
     def begin(self, job: Job) -> None:
         """A fit without points, with the settings and the precision that are chosen."""
@@ -139,13 +144,25 @@ class FitDialog(QDialog):
     def _read(self, origin: Origin) -> Job:
         """Going on with a fit, in the coordinates that it has."""
         earlier = self._workspace.job if self._page.reads and self._continues else None
-        job = self._page.read(origin, earlier.systems if earlier else None)
+        return self._like_earlier(self._page.read(origin, earlier.systems if earlier else None))
+
+    def _like_earlier(self, job: Job) -> Job:
+        earlier = self._workspace.job if self._page.reads and self._continues else None
         is_flat = earlier is not None and not (earlier.systems.geocentric or self._is_geocentric)
         return prepared_like(job, earlier) if earlier and is_flat else job
 
-    def _fit_input(self) -> None:
-        origin = self.precision.given_to(self._page.origin(self._dimension))
-        job, earlier = self._read(origin), self._workspace.job
+    def _conclude(self, fitting: Callable[[], object]) -> None:
+        with self._handing_over():
+            fitting()
+            if self._workspace.refusal:
+                raise CoordfitError(self._workspace.refusal)
+            self.fitted.emit()
+
+    def _fit_found(self, job: Job) -> None:
+        self._conclude(lambda: self._fit_input(self._like_earlier(job)))
+
+    def _fit_input(self, job: Job) -> None:
+        origin, earlier = job.origin, self._workspace.job
         job = job.prepared(True) if self._is_geocentric else self._working_crs.applied_to(job)
         if earlier and self._continues:
             outcome = refreshed(earlier, job)
@@ -185,6 +202,7 @@ class FitDialog(QDialog):
             way,
             *self._pages.values(),
             pairs,
+            self.search,
             self._working_crs,
             model,
             self._settings.explanation,
@@ -209,6 +227,7 @@ class FitDialog(QDialog):
 
     def _follow_page(self, changed: Page) -> None:
         if changed is self._page:
+            self.search.stop()  # it was for other choices
             self._arrange()
 
     def _arrange(self) -> None:
@@ -224,20 +243,31 @@ class FitDialog(QDialog):
         self._recount.start(0)
 
     def _count_pairs(self) -> None:
-        if not self.isVisible():
+        if not self.isVisible() or self.search.is_busy:
             return
+        origin, job, text = None, None, tr("The pairs are found when you fit.")
         try:
-            job = self._read(self._page.origin(self._dimension))
+            origin = self._page.origin(self._dimension)
+            job = None if origin.by_position else self._read(origin)
             self._working_crs.propose(job if self._page.reads and not self._is_geocentric else None)
         except CoordfitError as refusal:
             self._working_crs.propose(None)
-            text, self._notes = str(refusal), ()
-        else:
-            text, self._notes = tr("{count} pairs", count=len(job.points)), job.notes
+            job, text = None, str(refusal)
+        if job:
+            text = tr("{count} pairs", count=len(job.points))
             if job.left_out:
                 text += " · " + tr("{count} left out", count=job.left_out)
+        self._notes = job.notes if job else ()
         self._pairs.setText(text)
         self._left_out.setVisible(bool(self._notes))
+        page = self._page
+        self.search.withdraw()
+        if isinstance(page, LayersPage) and origin and not origin.by_position and pairs_fail(job):
+            self.search.offer(partial(self._fit_by_position, page))
+
+    def _fit_by_position(self, page: LayersPage) -> None:
+        page.pair_by_position()
+        self.fit()
 
     def _show_notes(self) -> None:
         box = QMessageBox(
@@ -253,6 +283,7 @@ class FitDialog(QDialog):
                 self._workspace.set_settings(self._settings.settings(), self._settings.local())
 
     def _follow_way(self) -> None:
+        self.search.stop()
         self._arrange()
         if self._workspace.job and self._continues:  # another way may not have offered its kind
             self.precision.show_origin(self._workspace.draft.origin)

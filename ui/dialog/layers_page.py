@@ -12,7 +12,7 @@ from ...gis.points.datasets import dataset_of, find_layer
 from ...gis.points.id_fields import guess_id_fields
 from ...gis.vector.features import Features
 from ...job.origin import Origin, SideOrigin
-from ..widgets import LayerBox, field_box
+from ..widgets import Choice, LayerBox, field_box
 from .page import Page
 from .selection_box import SelectionBox
 
@@ -25,9 +25,14 @@ class _SideWidgets:
             field_box(tr("geometry")),
         )
         self.selected, self.z_label = SelectionBox(), QLabel(tr("Z"))
-        self.id.setToolTip(tr("Points with the same id are a pair"))
+        self.explain_id(by_position=False)
         for suffix in ("layer", "id", "z", "selected"):
             getattr(self, suffix).setObjectName(f"{name}_{suffix}")
+
+    def explain_id(self, by_position: bool) -> None:
+        pairs, names = tr("Points with the same id are a pair"), tr("It only names the points")
+        self.id.setToolTip(names if by_position else pairs)
+        self.id.lineEdit().setPlaceholderText(tr("number") if by_position else tr("by order"))
 
     def side(self) -> SideOrigin:
         layer, fields = self.layer.currentLayer(), (self.id.currentField(), self.z.currentField())
@@ -57,6 +62,14 @@ class LayersPage(Page):
             side.layer.layerChanged.connect(self._follow_layers)
             for signal in (side.id.fieldChanged, side.z.fieldChanged, side.selected.toggled):
                 signal.connect(self.changed)
+        self._pairing = Choice({False: tr("By id, or else by order"), True: tr("By position")})
+        self._pairing.setObjectName("pairing")
+        self._pairing.setToolTip(
+            tr("By position finds the pairs from the pattern of the points, however it is moved")
+        )
+        self._pairing.currentIndexChanged.connect(self._follow_pairing)
+        grid.addWidget(QLabel(tr("Pair")), 4, 0)
+        grid.addWidget(self._pairing, 4, 1)
         self._sides[1].layer.setCurrentIndex(min(1, self._sides[1].layer.count() - 1))
         self._follow_layers()
 
@@ -84,7 +97,8 @@ class LayersPage(Page):
             )
         if source is target:
             raise CoordfitError(tr("Source and target are the same layer. Choose two."))
-        return Origin("layers", self._sides[0].side(), self._sides[1].side(), dimension=dimension)
+        ours, theirs = (widgets.side() for widgets in self._sides)
+        return Origin("layers", ours, theirs, dimension=dimension, by_position=self._pairing.key)
 
     def show_origin(self, origin: Origin) -> bool:
         sides = origin.source, origin.target
@@ -94,7 +108,16 @@ class LayersPage(Page):
         self.choose(*layers)
         for widgets, side in zip(self._sides, sides):
             widgets.show_side(side)
+        self._pairing.choose(origin.by_position)
         return list(self.precision_layers()) == layers
+
+    def pair_by_position(self) -> None:
+        self._pairing.choose(True)
+
+    def _follow_pairing(self) -> None:
+        for side in self._sides:
+            side.explain_id(self._pairing.key)
+        self.changed.emit()
 
     def _follow_layers(self) -> None:
         layers, guesses = self.precision_layers(), ("", "")

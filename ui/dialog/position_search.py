@@ -1,0 +1,63 @@
+"""Pairing by position from the dialog: offered where ids and order fail, and run as a task."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ...core.errors import CoordfitError
+from ...core.points.inputs import Settings
+from ...core.quality.likeness import similarity_misfits
+from ...core.text import tr
+from ...gis.points.origins import position_finder
+from ...gis.task import Task
+from ...job.job import Job
+from ...job.origin import Origin
+from ..widgets import Notice, Offer
+
+_UNLIKE = 0.3  # of the targets' radius; real maps stay below half of this
+
+
+def pairs_fail(job: Job | None) -> bool:
+    """Whether they are too few for their layers, or do not belong together."""
+    if job is None or len(job.points) < min(3, job.left_out):
+        return True
+    misfit = min(similarity_misfits(job.points.source, job.points.target))
+    return len(job.points) > 2 and misfit > _UNLIKE
+
+
+class PositionSearch(Offer):
+    def __init__(self, notice: Notice) -> None:
+        super().__init__("by_position")
+        self._notice = notice
+        self._task: Task | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
+
+    def offer(self, accept: Callable[[], object]) -> None:
+        text = tr("The ids or the order give no pairs that fit together.")
+        self.make(text, tr("Pair by position"), accept)
+
+    def start(self, origin: Origin, settings: Settings, take: Callable[[Job], object]) -> None:
+        self.stop()
+        find = position_finder(origin, settings)
+        found: list[Job] = []
+
+        def ended(failure: Exception | None) -> None:
+            self._task = None
+            self.withdraw()
+            if failure is None:
+                take(found[0])
+            elif isinstance(failure, CoordfitError):
+                self._notice.say(f"⚠ {failure}")
+
+        self._task = Task(tr("Coordfit: finding pairs"), lambda p: found.append(find(p)), ended)
+        self.make(tr("Finding the pairs…"), tr("Cancel"), self.stop)
+        self._task.start()
+
+    def stop(self) -> None:
+        if self._task:
+            self._task.abandon()
+        self._task = None
+        self.withdraw()
