@@ -21,6 +21,10 @@ from .systems import Systems
 _MOST_LISTED = 200
 
 
+class UnpairedError(CoordfitError):
+    """Neither ids nor order give any pairs."""
+
+
 @dataclass(frozen=True)
 class PointList:
     """One side's m points, in the order of their layer or file."""
@@ -73,7 +77,7 @@ def is_paired_by_order(job: Job) -> bool:
 def pair(source: PointList, target: PointList) -> Pairing:
     """By id if both sides have ids, by order if neither has."""
     if (source.ids is None) != (target.ids is None):
-        raise CoordfitError(
+        raise UnpairedError(
             tr("Only one side has ids. Give ids for both, or for neither to pair by order.")
         )
     (source_rows, source_rest), (target_rows, target_rest) = _usable(source), _usable(target)
@@ -107,7 +111,7 @@ def paired_job(source: PointList, target: PointList, joint: np.ndarray | None = 
     """`joint` is a covariance over all rows of the source, then all rows of the target."""
     pairing = pair(source, target)
     if not pairing.ids:
-        raise CoordfitError(
+        raise UnpairedError(
             " ".join(
                 [
                     tr("No points could be paired. Check the id fields, or pair by order."),

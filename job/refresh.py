@@ -41,6 +41,7 @@ def digests_of_lists(
 ) -> tuple[str, ...]:
     """As `read_from` makes them, but of all points: any of them may gain a partner by position."""
     names = "\n".join(map(str, (source.crs, target.crs, source.ids, target.ids)))
+    names = "\n".join([names, *source.groups, *target.groups])
     sides = (_digest("", side.sigma, side.covariance, joint) for side in (source, target))
     return _digest(names, source.coordinates, target.coordinates), *sides
 

@@ -37,7 +37,7 @@ def belonging(measures: Measures) -> Iterator[Finding]:
     if bent and bent < _UNLIKE * radius(fit.points.target[fit.used]):
         return
     causes = (
-        tr("They were paired by their order, which probably differs: pair them by id.")
+        tr("They were paired by their order, which probably differs: pair them by id or position.")
         if is_paired_by_order(result.job)
         else tr("Equal ids may name different points, or the columns may be mixed up.")
     )

@@ -16,6 +16,7 @@ from ...gis.points.datasets import dataset_of
 from ...gis.points.sources import add_dataset
 from ...job.job import Job
 from ...job.origin import Origin
+from ...job.pairing import UnpairedError
 from ...job.picked import with_stated_sigmas
 from ...job.refresh import prepared_like, refreshed
 from ..messages import showing_refusals
@@ -245,14 +246,15 @@ class FitDialog(QDialog):
     def _count_pairs(self) -> None:
         if not self.isVisible() or self.search.is_busy:
             return
-        origin, job, text = None, None, tr("The pairs are found when you fit.")
+        job, text = None, tr("The pairs are found when you fit.")
         try:
             origin = self._page.origin(self._dimension)
             job = None if origin.by_position else self._read(origin)
+            failed = job is not None and pairs_fail(job)
             self._working_crs.propose(job if self._page.reads and not self._is_geocentric else None)
         except CoordfitError as refusal:
             self._working_crs.propose(None)
-            job, text = None, str(refusal)
+            job, text, failed = None, str(refusal), isinstance(refusal, UnpairedError)
         if job:
             text = tr("{count} pairs", count=len(job.points))
             if job.left_out:
@@ -262,7 +264,7 @@ class FitDialog(QDialog):
         self._left_out.setVisible(bool(self._notes))
         page = self._page
         self.search.withdraw()
-        if isinstance(page, LayersPage) and origin and not origin.by_position and pairs_fail(job):
+        if failed and isinstance(page, LayersPage):
             self.search.offer(partial(self._fit_by_position, page))
 
     def _fit_by_position(self, page: LayersPage) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ...core.errors import CoordfitError
 from ...core.points.inputs import Settings
-from ...core.quality.likeness import similarity_misfits
+from ...core.quality.likeness import similarity_misfits, strays
 from ...core.text import tr
 from ...gis.points.origins import position_finder
 from ...gis.task import Task
@@ -17,12 +17,13 @@ from ..widgets import Notice, Offer
 _UNLIKE = 0.3  # of the targets' radius; real maps stay below half of this
 
 
-def pairs_fail(job: Job | None) -> bool:
+def pairs_fail(job: Job) -> bool:
     """Whether they are too few for their layers, or do not belong together."""
-    if job is None or len(job.points) < min(3, job.left_out):
-        return True
-    misfit = min(similarity_misfits(job.points.source, job.points.target))
-    return len(job.points) > 2 and misfit > _UNLIKE
+    source, target = job.points.source, job.points.target
+    if len(source) < 3:
+        return job.left_out > len(source)
+    sound = ~(strays(source, target) | strays(target, source))  # a typing error is no such failure
+    return min(similarity_misfits(source[sound], target[sound])) > _UNLIKE
 
 
 class PositionSearch(Offer):
