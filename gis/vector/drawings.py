@@ -56,13 +56,13 @@ def mixed_blocks(path: Path) -> list[FeatureList]:
     ]
 
 
-def block_layers(path: Path, project: QgsProject) -> list[QgsVectorLayer]:
+def block_layers(path: Path, project: QgsProject, name: str = "") -> list[QgsVectorLayer]:
     """The mixed blocks, in files that are attached to the project."""
     layers = []
     for features in mixed_blocks(path):
         destination = Destination(Path(project.createAttachedFile("blocks.gpkg")), "blocks")
         write_files([(features, destination)])
-        layers.append(open_layer(destination.uri, _title_of_blocks(path, features)))
+        layers.append(open_layer(destination.uri, _title_of_blocks(name or path.stem, features)))
         layers[-1].setCustomProperty(_PART_OF, project.writePath(str(path)))
     return layers
 
@@ -77,7 +77,9 @@ def unseen_blocks(layers: Sequence[QgsVectorLayer]) -> list[Features]:
         if path and is_split and is_all and not any(p.customProperty(_PART_OF) for p in parts):
             crs = snapshot(layer).crs
             found += [
-                Features(_title_of_blocks(path, each), crs, each.fields, each.wkb_type, each.copies)
+                Features(
+                    _title_of_blocks(path.stem, each), crs, each.fields, each.wkb_type, each.copies
+                )
                 for each in mixed_blocks(path)
             ]
     return found
@@ -112,15 +114,15 @@ class DrawingCopy:
         if self._destination is None:
             return []
         path = self._destination.path
-        layers = [*all_layers(str(path), name), *block_layers(path, QgsProject.instance())]
+        layers = [*all_layers(str(path), name), *block_layers(path, QgsProject.instance(), name)]
         for layer in layers:
             layer.setCrs(qgis_crs(self._route.to_crs))
         return layers
 
 
-def _title_of_blocks(path: Path, features: FeatureList) -> str:
+def _title_of_blocks(name: str, features: FeatureList) -> str:
     kind = QgsWkbTypes.geometryDisplayString(QgsWkbTypes.geometryType(features.wkb_type))
-    return tr("{name} blocks ({kind})", name=path.stem, kind=kind)
+    return tr("{name} blocks ({kind})", name=name, kind=kind)
 
 
 def _joined(pieces: list[QgsGeometry]) -> QgsGeometry:

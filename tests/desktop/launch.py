@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -30,6 +31,7 @@ def play(scenario, folder, settings="", screen="1366x768", **environment):
         "COORDFIT_SCENARIO": scenario,
         "COORDFIT_FOLDER": str(folder),
         "COORDFIT_FIXTURES": str(HERE.parent / "data"),
+        "COORDFIT_EXTRAS": sysconfig.get_path("purelib"),  # QGIS does not see the tests' packages
         "COORDFIT_ZIP": str(build_zip(folder)),
         **environment,
     }

@@ -12,6 +12,7 @@ def passes(scenario, folder, **options):
 @pytest.mark.parametrize(
     "scenario",
     [
+        "applying.py:a_drawing_stays_one",
         "main_job.py:sample",
         "main_job.py:rejected_points_can_be_put_back",
         "main_job.py:stored_projects",
@@ -41,6 +42,7 @@ def test_scenario(scenario, tmp_path):
 @pytest.mark.parametrize(
     "scenario",
     [
+        "applying.py:parcels_in_place",
         "main_job.py:kleinluetzel",
         "main_job.py:kastoria",
         "other_ways.py:haas",
