@@ -99,7 +99,8 @@ class Route:
             return [text] if expected else []
         if expected is None:
             text = tr(
-                "The control points have no CRS, so its coordinates were taken as they stand."
+                "The control points have no CRS on its side, so its coordinates were taken as "
+                "they stand."
             )
             return [text, *self._height_notices(with_heights)]
         notices = []
