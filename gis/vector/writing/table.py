@@ -64,6 +64,8 @@ class TableWriter:
         self._is_dxf = self._driver.ShortName == "DXF"
         self._type = self._geometry_type()
         self._holds_multi_points = ogr.GT_Flatten(self._type) == ogr.wkbMultiPoint
+        # GDAL cannot read back the GML that it writes of flat geometries among others.
+        self._needs_z = self._driver.ShortName == "GML" and ogr.GT_HasZ(self._type)
         self.columns: list[Column] = []
 
     def write(self) -> list[str]:
@@ -148,6 +150,9 @@ class TableWriter:
         """In a form that the table takes."""
         if not keeps_arcs and geometry.HasCurveGeometry():
             return geometry.GetLinearGeometry()
+        if self._needs_z and not geometry.Is3D():
+            geometry = geometry.Clone()
+            geometry.Set3D(True)
         if self._is_dxf and geometry.GetGeometryName() == "MULTIPOINT":
             collection = ogr.Geometry(ogr.wkbGeometryCollection)
             for index in range(geometry.GetGeometryCount()):
