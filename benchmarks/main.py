@@ -15,5 +15,5 @@ if __name__ == "__main__":
         if any(part in contest.name for part in wanted)
     ]
     if any(part in "hold-out" for part in wanted):
-        hold_out.compare()
+        outcomes.append(hold_out.compare())
     sys.exit(not all(outcomes))

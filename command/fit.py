@@ -50,7 +50,12 @@ def add_arguments(command: ArgumentParser) -> None:
 def add_options(command: ArgumentParser) -> Callable[..., object]:
     """Of every command that makes a fit. Gives the way to add more on reading."""
     add = command.add_argument
-    add("--model", choices=MODELS, default=Settings.model, help="default: %(default)s")
+    add(
+        "--model",
+        choices=MODELS,
+        default=Settings.model,
+        help="default: %(default)s; auto also chooses the plane and local distortion",
+    )
     for side in ("source", "target"):
         add(f"--{side}-sigma", type=float, metavar="S", help=f"in the {side}'s units; 0 for exact")
         add(f"--{side}-crs", metavar="CRS", help="a code such as EPSG:25832, or WKT")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .automatic import with_chosen_model
+from .automatic import rejudged_and_chosen, with_chosen_model
+from .local.collocation import can_bend
 from .outliers.robust import robust_fit
 from .outliers.snooping import snoop
 from .points.inputs import ControlPoints, Settings, control_points
@@ -43,7 +44,8 @@ def fit(
     model : str
         "affine", "orthogonal", "orthogonal-rows", "similarity" or "rigid". In 2D also "projective",
         "polynomial-2" or "polynomial-3", whose `transformation` is a `CurvedTransformation`.
-        "auto" takes the simplest that the points support; `Fit.model` names it.
+        "auto" takes the simplest that the points support; `Fit.model` names it. In 2D it judges
+        gross errors against the map as it bends, and `collocate` completes it.
     source_sigma, target_sigma : number or array-like, optional
         Standard deviations: a number, (n,), or anything that broadcasts to (n, d).
     source_covariance, target_covariance : array-like, optional
@@ -88,7 +90,8 @@ def fit(
         target_covariance=target_covariance,
         covariance=covariance,
     )
-    return fit_points(points, settings)
+    result = fit_points(points, settings)
+    return rejudged_and_chosen(result) if model == "auto" and can_bend(points) else result
 
 
 def fit_points(points: ControlPoints, settings: Settings) -> Fit:

@@ -8,15 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from ..core.automatic import rejudged_and_chosen
 from ..core.comparison import Comparison, comparable_models, compare_models
 from ..core.errors import CoordfitError
 from ..core.fitting import fit_points
-from ..core.local.collocation import collocate
+from ..core.local.collocation import can_bend, with_distortion
+from ..core.local.rejection import rejudged
+from ..core.local.smoothing import NothingAdded
 from ..core.local.transformation import LocalTransformation
 from ..core.outliers.culprits import without_culprits
 from ..core.points.editing import with_pair
 from ..core.points.inputs import ControlPoints, Settings
 from ..core.points.precision import side_covariance
+from ..core.quality.reliability import PointTests
 from ..core.result import Fit
 from ..core.text import listing, tr
 from .crop import Crop
@@ -26,12 +30,16 @@ from .datum import geocentric_points
 from .edits import edits_after, with_targets
 from .mapping import Mapping
 from .origin import Origin
+from .own_plane import own_plane
 from .ruler import Ruler
 from .search import Search
 from .systems import Systems
 from .working_plane import proposed_plane, require_projected, with_target
 
 LOCAL_CHOICES = ("none", "smooth", "exact")
+# How the plane of the fit came about: as usual for the target, from the user, or from the points.
+PLANE_CHOICES = ("usual", "given", "found")
+_NEGLIGIBLE = 0.25  # pixels: Automatic resamples no scan for a distortion below this
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,16 @@ class Job:
     crop: Crop | None = None  # of the rasters that the fit is applied to
     origin: Origin = field(default_factory=Origin)
     search: Search | None = None  # that gave the pairs which are marked as found
+    plane: str = "usual"  # one of PLANE_CHOICES
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.settings.model == "auto"
+
+    @property
+    def bends(self) -> bool:
+        """Whether any local distortion that the points show is to be added."""
+        return self.local != "none" or (self.is_automatic and can_bend(self.points))
 
     def with_points(self, points: ControlPoints) -> Job:
         """For every change by the user, so that it survives when the input is read again."""
@@ -63,9 +81,9 @@ class Job:
     def with_pair(self, source: np.ndarray, target: np.ndarray) -> Job:
         """One more, with its target in the target's CRS. A proposed plane follows the points."""
         job, crs, given = self, self.systems.target_crs, self.given_points()
-        follows = is_geographic(crs) and self.origin.way == "clicks"
+        follows = is_geographic(crs) and self.origin.way == "clicks" and self.plane == "usual"
         if crs and follows and proposed_plane(given, crs) == self.systems.fit_crs:
-            job = self.in_working_crs(proposed_plane(with_pair(given, source, target), crs))
+            job = self._in_plane(proposed_plane(with_pair(given, source, target), crs))
         grown = with_pair(job.points, source, target)
         return job.with_points(with_target(grown, len(given), target, job.systems))
 
@@ -107,12 +125,27 @@ class Job:
                     tr("The target has no CRS, so the fit cannot be made in another. Set its CRS.")
                 )
             return self
-        if chosen is not None and chosen == self.systems.working_crs:
+        if chosen is not None:
+            return replace(self._in_plane(chosen), plane="given")
+        if is_geographic(target_crs):
+            target_crs = proposed_plane(self.given_points(), target_crs)
+        return replace(self._in_plane(target_crs), plane="usual")
+
+    def in_own_plane(self) -> Job:
+        """For Automatic, in the projection that the map seems drawn in, unless one was given."""
+        if self.plane == "given" or self.systems.geocentric:
+            return self
+        if not self.is_automatic:
+            return self.in_working_crs() if self.plane == "found" else self
+        usual = self.in_working_crs() if len(self.points) else self
+        found = own_plane(usual.points, usual.systems, usual.settings)
+        return usual if found is None else replace(self._in_plane(found), plane="found")
+
+    def _in_plane(self, crs: str) -> Job:
+        if crs == self.systems.fit_crs:
             return self
         given = self.given_points()
-        if chosen is None and is_geographic(target_crs):
-            chosen = proposed_plane(given, target_crs)
-        systems = replace(self.systems, working_crs=None if chosen == target_crs else chosen)
+        systems = replace(self.systems, working_crs=None if crs == self.systems.target_crs else crs)
         targets = systems.to_fit_crs(given.target)
         require_projected(given, targets, systems)
         return self._in(systems, targets)
@@ -180,7 +213,7 @@ class Job:
         return Result(self, fit_points(self.points, self.settings))
 
     def solve(self) -> Result:
-        return self.fitted() if self.local == "none" else self.fitted().examined()
+        return self.in_own_plane().fitted().completed()
 
 
 @dataclass(frozen=True)
@@ -191,22 +224,45 @@ class Result:
 
     def examined(self) -> Result:
         """With the residuals searched for local distortion, which can take seconds."""
+        if self.distortion:
+            return self
+        job, fit = self.job, self.fit
         try:
-            distortion = self.distortion or collocate(self.fit, exact=self.job.local == "exact")
+            if job.bends:
+                fit = rejudged_and_chosen(fit) if job.is_automatic else rejudged(fit)
+            distortion = with_distortion(fit, job.local == "exact", self._negligible)
         except CoordfitError:
-            if self.job.local != "none":
+            if job.bends:
                 raise
             return self
-        return replace(self, distortion=distortion)
+        return replace(self, fit=fit, distortion=distortion)
+
+    def completed(self) -> Result:
+        return self if self.is_complete else self.examined()
 
     @property
     def is_complete(self) -> bool:
-        return self.job.local == "none" or self.distortion is not None
+        return not self.job.bends or self.distortion is not None
 
     @property
     def local(self) -> LocalTransformation | None:
         """The distortion, if it was asked for."""
-        return None if self.job.local == "none" else self.distortion
+        return self.distortion if self.job.bends else None
+
+    @property
+    def is_bent(self) -> bool:
+        """Whether the points are judged against the map as it bends."""
+        return bool(self.local and self.local.bend)
+
+    @property
+    def point_tests(self) -> PointTests:
+        return (self.local and self.local.point_tests) or self.fit.point_tests
+
+    @property
+    def _negligible(self) -> float:
+        if self.job.local != "none" or self.job.systems.source_space != "pixel":
+            return 0.0
+        return _NEGLIGIBLE * float(np.linalg.norm(self.fit.tangent.matrix, -2))
 
     @property
     def mapping_so_far(self) -> Mapping:
@@ -224,7 +280,10 @@ class Result:
 
     @cached_property
     def residuals(self) -> np.ndarray:
-        """The fit's, along east, north and up where it is geocentric."""
+        """The fit's, along east, north and up where it is geocentric. A bend follows any point
+        part of the way, so with one they are each point's miss of what the others predict."""
+        if self.is_bent:
+            return self.point_tests.leave_one_out
         return self.along_local_axes(self.fit.residuals)
 
     def along_local_axes(self, vectors: np.ndarray) -> np.ndarray:
@@ -249,6 +308,8 @@ class Result:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         local = self.local.warnings if self.local else ()
+        if self.job.local == "none":  # nobody asked for a distortion, so none is missed
+            local = tuple(text for text in local if not isinstance(text, NothingAdded))
         return (*self.fit.warnings, *local, *_crs_warnings(self.job), *self.job.notes)
 
 
@@ -268,6 +329,8 @@ def _crs_warnings(job: Job) -> list[str]:
             )
         )
     unequal = tr("Only an affine fit can suit: a degree east is shorter than one north.")
+    if job.is_automatic and job.plane != "given":
+        return warnings  # it chose the plane, and says so itself
     if is_geographic(systems.fit_crs):
         warnings.append(
             tr(

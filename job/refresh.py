@@ -60,7 +60,10 @@ def prepared_like(fresh: Job, job: Job) -> Job:
     if as_before and chosen and chosen != fresh.systems.target_crs and not systems.geocentric:
         fresh = fresh.with_target_crs(chosen)
     same_crs = fresh.systems.target_crs == systems.target_crs
-    return fresh.prepared(systems.geocentric, systems.working_crs if same_crs else None)
+    if not same_crs or systems.geocentric:
+        return fresh.prepared(systems.geocentric)
+    kept = systems.working_crs if job.plane == "usual" else systems.fit_crs
+    return replace(fresh.prepared(False, kept), plane=job.plane)
 
 
 def refreshed(job: Job, fresh: Job) -> Refreshed:

@@ -18,7 +18,7 @@ from .systems import Systems
 TRUE_TO_SCALE = 0.01  # a plane whose scale is off by less counts as the ground
 _MOST_SAMPLED = 200  # points
 _SHORT = 1e4  # metres: over more, a plane's scale changes along the way
-_EARTH_RADIUS = 6.371e6
+EARTH_RADIUS = 6.371e6
 
 
 def plane_scales(positions: np.ndarray, crs: str | None) -> np.ndarray:
@@ -28,7 +28,7 @@ def plane_scales(positions: np.ndarray, crs: str | None) -> np.ndarray:
     steps = steps[np.isfinite(steps).all(axis=(1, 2))]
     if crs is None or not len(steps):
         return np.empty((0, 2))
-    nominal = unit_size(crs) * (_EARTH_RADIUS if is_geographic(crs) else 1)
+    nominal = unit_size(crs) * (EARTH_RADIUS if is_geographic(crs) else 1)
     return nominal / np.maximum(np.linalg.svd(steps, compute_uv=False), 1e-9 * nominal)
 
 
@@ -85,4 +85,4 @@ class Ruler:
         start, end = (to_geocentric(side, plan_crs(self.crs)) for side in (starts, ends))
         with np.errstate(invalid="ignore"):
             chords = np.linalg.norm(end - start, axis=1)
-            return 2 * _EARTH_RADIUS * np.arcsin(chords / (2 * _EARTH_RADIUS))
+            return 2 * EARTH_RADIUS * np.arcsin(chords / (2 * EARTH_RADIUS))

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.points.inputs import ControlPoints
-from ..core.result import Fit
+from .job import Result
 
 
-def statuses(points: ControlPoints, fit: Fit | None) -> np.ndarray:
+def statuses(points: ControlPoints, result: Result | None) -> np.ndarray:
     """Per point: off, check, held, rejected, suspect, unchecked or ok."""
     cases = {"off": points.roles == "off", "check": points.roles == "check", "held": points.held}
-    if fit is not None:
-        tests = fit.point_tests
+    if result is not None:
+        fit, tests = result.fit, result.point_tests
         cases.update(
             rejected=fit.rejected,
             suspect=tests.suspect,

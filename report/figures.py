@@ -7,6 +7,7 @@ import numpy as np
 from ..core.models import model_summary, model_title
 from ..core.text import tr
 from ..job.crs.properties import crs_title
+from .automatic import choice, reasons
 from .measures import Measures
 from .origins import origin_figures
 from .style import Figure, not_determinable
@@ -37,8 +38,8 @@ def input_figures(measures: Measures) -> list[Figure]:
     figures += [
         Figure(
             tr("Model"),
-            f"{model_title(settings.model)}, {job.points.dimension}D. "
-            + model_summary(settings.model),
+            f"{model_title(measures.fit.model)}, {job.points.dimension}D. "
+            + model_summary(measures.fit.model),
         ),
         Figure(tr("Precision"), precision_text(measures)),
         Figure(tr("Gross errors"), outlier_titles()[settings.outliers]),
@@ -52,6 +53,8 @@ def input_figures(measures: Measures) -> list[Figure]:
         figures.append(Figure(tr("Known scale"), measures.style.exact(settings.scale)))
     if settings.rotation != "free":
         figures.append(Figure(tr("Known rotation"), rotation_titles()[settings.rotation]))
+    if job.is_automatic:
+        figures.append(Figure(model_title("auto"), f"{choice(measures)} {reasons(measures)}"))
     if job.local != "none":
         figures.append(Figure(tr("Local distortion"), local_titles()[job.local]))
     return figures
@@ -83,7 +86,8 @@ def rotation_titles() -> dict[str, str]:
 
 def quality_figures(measures: Measures) -> list[Figure]:
     fit, style = measures.fit, measures.style
-    per_axis = np.sqrt((measures.residuals[fit.used] ** 2).mean(axis=0))
+    residuals = measures.on_ground(measures.result.along_local_axes(fit.residuals))
+    per_axis = np.sqrt((residuals[fit.used] ** 2).mean(axis=0))
     rmse, checks = measures.rmse(fit), fit.points.roles == "check"
     mean_error = fit.mean_error and fit.mean_error * rmse / fit.rmse
     figures = [
@@ -181,7 +185,7 @@ def _local_figures(measures: Measures) -> list[Figure]:
     figures = [
         Figure(
             tr("Local: leave-one-out RMSE"),
-            measures.length(measures.typical(local.leave_one_out_rmse or 0)),
+            measures.length(measures.local_rmse(local)),
             tr(
                 "Each point predicted from all the others, with the smooth local distortion. "
                 "Figures not marked 'Local' are those of the global fit."

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.digits import decimals_for
+from ..core.local.transformation import LocalTransformation
 from ..core.result import Fit
 from ..core.text import tr
 from ..job.crs.properties import is_geocentric, is_geographic, unit_size, unit_symbol
@@ -75,6 +76,11 @@ class Measures:
 
     def leave_one_out_rmse(self, fit: Fit) -> float | None:
         return self.rms(fit.point_tests.leave_one_out, fit.used & ~fit.held)
+
+    def local_rmse(self, local: LocalTransformation) -> float | None:
+        """Leave-one-out, with this distortion of the fit."""
+        tests = local.point_tests or self.fit.point_tests
+        return self.rms(tests.leave_one_out, self.fit.used & ~self.fit.held)
 
     def number(self, length: float | None) -> str:
         """A length without its unit."""

@@ -43,7 +43,7 @@ def recommendation(measures: Measures) -> str:
         sentences.append(tr("No freer model fits better than chance would let it."))
     elif best != comparison.names[-1]:
         sentences.append(tr("The points cannot test a freer model."))
-    if (measures.fit.point_tests.suspect & measures.fit.used).any():
+    if (measures.result.point_tests.suspect & measures.fit.used).any():
         sentences.append(tr("Deal with the suspect points first: a blunder can hide a difference."))
     return " ".join(sentences)
 

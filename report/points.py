@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.points.inputs import ControlPoints
-from ..core.result import Fit
 from ..core.text import tr
+from ..job.job import Result
 from ..job.statuses import statuses
 from .measures import Measures
 from .style import Column
@@ -25,7 +25,7 @@ def status_titles() -> dict[str, str]:
     }
 
 
-def identity_columns(points: ControlPoints, fit: Fit | None) -> list[Column]:
+def identity_columns(points: ControlPoints, result: Result | None) -> list[Column]:
     """What can be said of points even when they give no fit."""
     return [
         Column("id", tr("Id"), tr("The point's name."), points.ids, numeric=False),
@@ -37,15 +37,29 @@ def identity_columns(points: ControlPoints, fit: Fit | None) -> list[Column]:
                 "Unchecked: an error here could go unseen. Held: met exactly. Check point: only "
                 "compared with the fit."
             ),
-            statuses(points, fit),
+            statuses(points, result),
             status_titles().__getitem__,
             numeric=False,
         ),
     ]
 
 
+def residual_definition(result: Result) -> str:
+    if result.is_bent:
+        return tr(
+            "The miss: where the other points put this one, on the map as it bends, minus its "
+            "target."
+        )
+    return tr("The residual: the transformed source point minus the target point.")
+
+
 def point_columns(measures: Measures) -> list[Column]:
-    fit, tests, style, unit = measures.fit, measures.fit.point_tests, measures.style, measures.unit
+    fit, tests, style, unit = (
+        measures.fit,
+        measures.result.point_tests,
+        measures.style,
+        measures.unit,
+    )
 
     def lengths(
         key: str, title: str, definition: str, values: np.ndarray, expert: bool = True
@@ -73,14 +87,14 @@ def point_columns(measures: Measures) -> list[Column]:
             for axis, column in zip("xyz", values.T)
         ]
 
-    name, status = identity_columns(fit.points, fit)
+    name, status = identity_columns(fit.points, measures.result)
     correction = tr("The correction: the adjusted coordinate minus the observed one.")
     return [
         name,
         *per_axis(
             "residual",
             "Δ",
-            tr("The residual: the transformed source point minus the target point."),
+            residual_definition(measures.result),
             measures.residuals,
             False,
         ),

@@ -202,6 +202,8 @@ class Workspace(QObject):
         if job is not None and result is None:
             later = len(job.points) > _EXAMINED_AT_ONCE and job.points.dimension == 2
             try:
+                job = job.in_own_plane()
+                self.state = state.with_job(job)  # so that edits are made in the result's plane
                 result = job.fitted() if later else job.fitted().examined()
             except CoordfitError as error:
                 refusal = str(error)

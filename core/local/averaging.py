@@ -49,6 +49,7 @@ class Average:
     plane: np.ndarray  # (3, 2)
     noise_variance: float  # of a typical point, per axis
     left_out: LeftOut  # its arrays start with (n,)
+    chance_of_signal: float
 
 
 class _Candidate(NamedTuple):
@@ -75,6 +76,7 @@ def average(sheet: Sheet, gaps: Gaps) -> Average:
         np.tensordot(chances, np.concatenate([each.planes for each in solved]), 2),
         float((chances * np.concatenate([each.noise_variances for each in solved])).sum()),
         _left_out(priors, solved),
+        float(chances[np.concatenate([each.strengths for each in solved]) > 0].sum()),
     )
 
 

@@ -7,24 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import CoordfitError
-from ..quality.reliability import PointTests
+from ..points.inputs import ControlPoints
 from ..result import Fit
 from ..solver.geometry import require_no_repeats
 from ..text import name_points, tr
-from .averaging import average
-from .bend import MeanBend
 from .folds import sites_at_folds
-from .hypotheses import LeftOut
-from .judging import tests_against
 from .leftovers import Leftovers
 from .pins import Pins
+from .rejection import rejudged
 from .sites import Sites
+from .smoothing import smooth_part
 from .transformation import LocalTransformation
 
 MOST_POINTS = 5000
-# A distortion matters if its mean square is this share of a prediction's squared error …
-_LEAST_SHARE = 0.01
-_CHANCE = 2.0  # … and more than this many points' share, which noise alone would often give.
 
 
 def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
@@ -45,22 +40,27 @@ def collocate(result: Fit, *, exact: bool = False) -> LocalTransformation:
     LocalTransformation
         It is called and inverted like ``result.transformation``.
     """
+    local = with_distortion(result, exact)
+    return replace(local, warnings=(*local.warnings, *_rejections(result)))
+
+
+def with_distortion(
+    result: Fit, exact: bool = False, negligible: float = 0.0
+) -> LocalTransformation:
+    """`collocate`. Shifts with a root mean square below `negligible` are not worth adding."""
     _require_suitable(result)
     if exact:
         require_no_repeats(result.points, result.used)
     leftovers = Leftovers(result)
-    local = _smooth_part(leftovers)
+    local = smooth_part(leftovers, negligible)
     pinned = (result.used if exact else result.held)[leftovers.rows]
     if pinned.any() and (exact or local.bend):
         local = replace(local, pins=_pins(local, leftovers, pinned))
-    warnings = (*local.warnings, *_rejections(result), *_folds(local, leftovers))
-    return replace(local, warnings=warnings)
+    return replace(local, warnings=(*local.warnings, *_folds(local, leftovers)))
 
 
-def tests_with_bend(result: Fit) -> PointTests:
-    """`collocate(result).point_tests`, and nothing else."""
-    _require_suitable(result)
-    return _smooth_part(Leftovers(result)).point_tests or result.point_tests
+def can_bend(points: ControlPoints) -> bool:
+    return bool(points.dimension == 2 and points.is_control.sum() <= MOST_POINTS)
 
 
 def _require_suitable(result: Fit) -> None:
@@ -81,48 +81,6 @@ def _require_suitable(result: Fit) -> None:
         )
 
 
-def _smooth_part(leftovers: Leftovers) -> LocalTransformation:
-    result = leftovers.fit
-    if not leftovers.can_show_a_pattern:
-        reason = tr(
-            "The points are too few, or too nearly on one line, to show a pattern, so no smooth "
-            "distortion was added."
-        )
-        return _unbent(result, reason)
-    reason = tr("The residuals show no pattern, so no smooth distortion was added.")
-    if result.adjustment.is_perfect:
-        return _unbent(result, reason)
-    sheet = leftovers.sheet
-    mean = average(sheet, leftovers.gaps)
-    bend = MeanBend(sheet.sites, mean.plane, mean.noise_variance, sheet.axes, mean.terms)
-    misses = mean.left_out.misses[~result.held[leftovers.rows]]
-    error = float(np.sqrt((misses**2).sum(axis=1).mean()))
-    if not _matters(bend, error, result):
-        return _unbent(result, reason)
-    of_used = LeftOut(*(column[leftovers.site_of_used] for column in mean.left_out))
-    tests = tests_against(result, bend, of_used, leftovers.noise)
-    return LocalTransformation(result.transformation, bend, None, error, point_tests=tests)
-
-
-def _unbent(result: Fit, reason: str) -> LocalTransformation:
-    return LocalTransformation(
-        result.transformation,
-        leave_one_out_rmse=result.leave_one_out_rmse,
-        warnings=(reason,),
-        point_tests=result.point_tests,
-    )
-
-
-def _matters(bend: MeanBend, error: float, result: Fit) -> bool:
-    places = bend.sites.between
-    shifts = bend(places)
-    if result.settings.model_in(2).unknowns >= 6:  # to take back a needless shear is no distortion
-        design = bend.sites.plane(places)
-        shifts -= design @ np.linalg.lstsq(design, shifts, rcond=None)[0]
-    share = max(_LEAST_SHARE, _CHANCE / len(bend.sites.positions))
-    return bool((shifts**2).sum(axis=1).mean() > share * error**2)
-
-
 def _pins(local: LocalTransformation, leftovers: Leftovers, pinned: np.ndarray) -> Pins:
     sites = leftovers.sites
     at = Sites(sites.positions[pinned], sites.noise[pinned])
@@ -131,13 +89,14 @@ def _pins(local: LocalTransformation, leftovers: Leftovers, pinned: np.ndarray) 
 
 
 def _rejections(result: Fit) -> list[str]:
+    """A fit knows nothing of the distortion to come, unless it is automatic."""
+    cleared = result.rejected & rejudged(result).used if result.rejected.any() else result.rejected
     text = tr(
-        "The rejected {points} took no part in the local distortion. They were judged against the "
-        "global fit, and may mark the very places where the map bends most: put back those that "
-        "are right.",
-        points=result.points.name(result.rejected),
+        "The rejected {points} took no part in the local distortion, but would pass the test "
+        "against the map as it bends. Put back what is right.",
+        points=result.points.name(cleared),
     )
-    return [text] if result.rejected.any() else []
+    return [text] if cleared.any() else []
 
 
 def _folds(local: LocalTransformation, leftovers: Leftovers) -> list[str]:

@@ -39,11 +39,19 @@ class Leftovers:
     @cached_property
     def noise(self) -> np.ndarray:
         """Of every point: its residual's stated variance, over that of the median site."""
+        return np.maximum(self._stated / self.stated_variance, _LEAST_NOISE)
+
+    @cached_property
+    def stated_variance(self) -> float:
+        """Of the median site's residual, per axis."""
+        stated = self._stated[self.rows][self._stated[self.rows] > 0]
+        return float(np.median(stated)) if len(stated) else 1.0
+
+    @cached_property
+    def _stated(self) -> np.ndarray:
         points = self.fit.points
         blocks = points.covariance().per_point().misclosure_variance(self.fit.slopes)
-        variances = np.broadcast_to(np.trace(blocks), len(points))
-        stated = variances[self.rows][variances[self.rows] > 0]
-        return np.maximum(variances / (np.median(stated) if len(stated) else 1.0), _LEAST_NOISE)
+        return np.broadcast_to(np.trace(blocks) / 2, len(points))
 
     @cached_property
     def sites(self) -> Sites:
@@ -55,10 +63,10 @@ class Leftovers:
         return Sheet.under(self.sites, self.fit.tangent.matrix)
 
     @property
-    def can_show_a_pattern(self) -> bool:
+    def is_spread(self) -> bool:
+        """Whether there are enough sites, and not on one line."""
         spread = np.linalg.svd(self.sites.plane(self.sites.positions), compute_uv=False)
-        is_spread = len(self.rows) >= _FEWEST_POINTS and spread[-1] >= 1e-4 * spread[0]
-        return bool(is_spread and self.fit.leave_one_out_rmse is not None)
+        return bool(len(self.rows) >= _FEWEST_POINTS and spread[-1] >= 1e-4 * spread[0])
 
     @cached_property
     def gaps(self) -> Gaps:

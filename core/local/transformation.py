@@ -44,6 +44,7 @@ class LocalTransformation:
     warnings: tuple[str, ...] = ()
     backwards: bool = False
     point_tests: PointTests | None = None  # a saved fit is applied without them
+    chance_of_signal: float = 0.0  # that the points show more than noise on a plane
 
     @property
     def fields(self) -> list[Bend | Pins]:

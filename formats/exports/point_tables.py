@@ -19,9 +19,9 @@ from .request import Exported, Request
 
 
 def table(request: Request) -> Exported:
-    result, points = request.job.fitted(), request.job.points
+    result, points = request.job.fitted().completed(), request.job.points
     order = slice(None, None, -1 if request.mapping.backwards else 1)
-    residuals, tests = result.along_local_axes(_residuals(request)), result.fit.point_tests
+    residuals, tests = result.along_local_axes(_residuals(request)), result.point_tests
     local_axes = ("east", "north", "up") if request.mapping.systems.geocentric else "xyz"
     sigmas, warnings = _sigmas(result.fit.points)  # with the groups' factors
     columns = {
@@ -32,7 +32,7 @@ def table(request: Request) -> Exported:
         **_per_side("{side}_sigma_{axis}", sigmas[order]),
         **{f"residual_{axis}": values for axis, values in zip(local_axes, residuals.T)},
         "residual": np.linalg.norm(residuals, axis=1),
-        "verdict": statuses(points, result.fit),
+        "verdict": statuses(points, result),
         "p_value": tests.p_value,
         "redundancy": tests.redundancy,
         **_per_side("{side}_correction_{axis}", _corrections(result)[order]),
@@ -43,7 +43,11 @@ def table(request: Request) -> Exported:
 def georeferencer(request: Request) -> Exported:
     """QGIS passes over the last column, the id."""
     mapping, points, (start, end) = request.mapping, request.job.points, request.sides
-    systems, result, warnings = mapping.systems, request.job.fitted(), list(_warnings(request))
+    systems, result, warnings = (
+        mapping.systems,
+        request.job.fitted().completed(),
+        list(_warnings(request)),
+    )
     crs = mapping.crs_after_matrix
     residuals = _residuals(request)
     if systems.geocentric:

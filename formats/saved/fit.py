@@ -19,7 +19,7 @@ from ...core.points.inputs import ControlPoints, Settings, control_points
 from ...core.text import tr
 from ...job.crop import Crop
 from ...job.crs import proj
-from ...job.job import LOCAL_CHOICES, Job, Result
+from ...job.job import LOCAL_CHOICES, PLANE_CHOICES, Job, Result
 from ...job.mapping import Mapping
 from ...job.origin import Origin
 from ...job.systems import Systems
@@ -40,6 +40,7 @@ _ADDED_KEYS: dict[str, Any] = {
     "groups": [],
     "search": None,
     "tolerance": None,
+    "automatic": None,
 }
 _KINDS = ("linear", "geocentric", "local")
 
@@ -81,7 +82,7 @@ def fit_to_text(result: Result, folder: Path | None = None) -> str:
     """The fit's inputs are named as seen from `folder`, or else by their bare names."""
     job = replace(result.job, origin=relative_to(result.job.origin, folder))
     fit, document = result.fit, _job_document(job)
-    tests, covariance, uncertainty = fit.point_tests, fit.covariance, fit.uncertainty
+    tests, covariance, uncertainty = result.point_tests, fit.covariance, fit.uncertainty
     columns = {
         "used": fit.used,
         "residual": fit.residuals,
@@ -93,9 +94,12 @@ def fit_to_text(result: Result, folder: Path | None = None) -> str:
         "blunder": tests.blunder,
         "detectable": tests.detectable,
     }
+    if result.is_bent:
+        columns["miss"] = result.residuals
     for point, *values in zip(document["points"], *map(_plain, columns.values())):
         point.update(zip(columns, values))
     figures: dict[str, Any] = {
+        "model": fit.model,
         **trend_document(fit.transformation),
         "std": None if covariance is None else np.sqrt(np.diag(covariance)),
         "objective": fit.objective,
@@ -141,6 +145,7 @@ def _job_document(job: Job) -> dict[str, Any]:
         "dimension": points.dimension,
         **asdict(job.settings),
         "local": job.local,
+        "automatic": {"plane": job.plane} if job.is_automatic else None,
         **systems,
         "reading": job.reading,
         "notes": job.notes,
@@ -239,6 +244,10 @@ def _job(document: dict[str, Any]) -> Job:
     points, geocentric = _points(document), document["kind"] == "geocentric"
     require(points.dimension == 3 or not (geocentric and len(points)), "kind")
     require(document["local"] in LOCAL_CHOICES, "local")
+    plane = "usual"
+    if document["automatic"] is not None:  # `model` is then the one that was chosen
+        settings["model"], plane = "auto", document["automatic"]["plane"]
+        require(plane in PLANE_CHOICES, "plane")
     notes, reading = (tuple(map(str, document[key])) for key in ("notes", "reading"))
     return Job(
         points,
@@ -247,6 +256,7 @@ def _job(document: dict[str, Any]) -> Job:
         Settings(**settings),
         reading=reading,
         local=document["local"],
+        plane=plane,
         crop=None if document["crop"] is None else Crop.of(document["crop"]),
         search=None if document["search"] is None else read_search(document["search"]),
         origin=read_origin(document.get("origin", {}), len(points)),

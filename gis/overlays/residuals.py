@@ -14,12 +14,12 @@ from ..vector.features import FeatureList
 
 def residual_arrows(result: Result, exaggeration: float = 1.0) -> FeatureList:
     """Lines from each target point along its residual."""
-    fit, tests = result.fit, result.fit.point_tests
+    fit, tests = result.fit, result.point_tests
     columns = {
         "id": fit.points.ids,
-        "status": statuses(fit.points, fit),
+        "status": statuses(fit.points, result),
         **dict(zip(("dx", "dy", "dz"), result.residuals.T)),
-        "length": np.linalg.norm(fit.residuals, axis=1),
+        "length": np.linalg.norm(result.residuals, axis=1),
         "p_value": tests.p_value,
         "redundancy": tests.redundancy,
         "blunder": np.linalg.norm(tests.blunder, axis=1),

@@ -70,7 +70,7 @@ def point_marks(
 ) -> FeatureList:
     columns = {
         "id": job.points.ids,
-        "status": statuses(job.points, result.fit if result else None),
+        "status": statuses(job.points, result),
         "row": np.arange(len(job.points), dtype=float),
     }
     return FeatureList.of(columns, point_geometries(places), POINT_TYPE, qgis_crs(crs))

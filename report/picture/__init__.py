@@ -42,7 +42,7 @@ class Picture(NamedTuple):
 
 def marks(measures: Measures) -> np.ndarray:
     """One of the keys of COLOURS per point."""
-    status = statuses(measures.fit.points, measures.fit)
+    status = statuses(measures.fit.points, measures.result)
     return np.where(np.isin(status, list(COLOURS)), status, "ok")
 
 

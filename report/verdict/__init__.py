@@ -19,7 +19,7 @@ def _warnings(measures: Measures) -> list[Finding]:
 
 
 # Each list has the gravest first.
-_OF_THE_INPUT: tuple[Check, ...] = (systems.target_area, systems.outgrown_zone)
+_OF_THE_INPUT: tuple[Check, ...] = (systems.target_area, systems.outgrown_zone, model.automatic)
 # Once one of these `explains_misfit`, the later ones are not asked.
 _OF_THE_MISFIT: tuple[Check, ...] = (
     points.gross_errors,
@@ -65,7 +65,7 @@ def notes(measures: Measures, found: Iterable[Finding]) -> list[str]:
 
 
 def _tick(measures: Measures) -> Finding:
-    test = measures.fit.global_test
+    test = None if measures.result.is_bent else measures.fit.global_test
     if test and not test.passed:
         text = tr(
             "No point stands out. The global test fails narrowly on the safe side: the points "
@@ -95,7 +95,7 @@ def summary(measures: Measures) -> str:
     if fit.settings.model_in(fit.points.dimension).rotation != "free":
         line += " · " + tr("rotation held")
     if local and local.fields:
-        rmse = measures.length(measures.typical(local.leave_one_out_rmse or 0))
+        rmse = measures.length(measures.local_rmse(local))
         line += " · " + tr("with local distortion, leave-one-out {rmse}", rmse=rmse)
     if judged := judgement(measures):
         line += " · " + outcome(judged)

@@ -5,19 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ...core.local.leftovers import Leftovers
 from ...core.models import model_title
 from ...core.text import tr
+from ..automatic import choice, reasons
 from ..measures import Measures
 from ..models import shortfall
 from .finding import REMARK, Finding, Remedy
 
 _CLEARLY = 0.1  # of the tests' level
+_SURELY_BENT = 0.95  # with a lesser chance, a distortion is worth adding but no doubt
+_SCATTERED = 2.0  # times the stated precision: few points part noise from distortion only roughly
+
+
+def automatic(measures: Measures) -> Iterator[Finding]:
+    if measures.result.job.is_automatic:
+        yield Finding(choice(measures), REMARK, advice=reasons(measures))
 
 
 def too_simple(measures: Measures) -> Iterator[Finding]:
     fit, result = measures.fit, measures.result
     grade, better = shortfall(result.comparison, fit.model)
-    if better is None or result.local:
+    if better is None or result.job.bends:
         return
     words = {
         "model": model_title(fit.model),
@@ -43,7 +52,9 @@ def stated_precision(measures: Measures) -> Iterator[Finding]:
     test, sigma0 = fit.global_test, fit.sigma0
     if test is None or sigma0 is None or test.passed:
         return
-    if sigma0 > 1:
+    if measures.result.is_bent and sigma0 > 1:
+        yield from _scatter_about_the_bend(measures)
+    elif sigma0 > 1:
         text = tr(
             "The global test fails: the points disagree {factor} times as much as their stated "
             "precision allows.",
@@ -64,6 +75,22 @@ def stated_precision(measures: Measures) -> Iterator[Finding]:
         yield Finding(text, advice=advice)
 
 
+def _scatter_about_the_bend(measures: Measures) -> Iterator[Finding]:
+    """The global test fails on any bent map, and so says nothing of the points."""
+    local = measures.result.local
+    variance = local.bend.noise_variance if local and local.bend else 0.0
+    factor = (variance / Leftovers(measures.fit).stated_variance) ** 0.5
+    if factor > _SCATTERED:
+        text = tr(
+            "Even with local distortion, the points scatter {factor} times as much as their "
+            "stated precision allows.",
+            factor=measures.style.significant(factor, 2),
+        )
+        yield Finding(
+            text, advice=tr("Check the standard deviations and their unit, then the points.")
+        )
+
+
 def pattern(measures: Measures) -> Iterator[Finding]:
     """What local distortion would gain, or has gained."""
     distortion = measures.result.distortion
@@ -71,11 +98,15 @@ def pattern(measures: Measures) -> Iterator[Finding]:
         return
     figures = {
         "before": measures.length(measures.leave_one_out_rmse(measures.fit)),
-        "after": measures.length(measures.typical(distortion.leave_one_out_rmse or 0)),
+        "after": measures.length(measures.local_rmse(distortion)),
     }
     if measures.result.local:
-        text = tr("Local distortion brings the leave-one-out RMSE from {before} to {after}.")
-        yield Finding(text.format(**figures), REMARK)
+        text = tr("Local distortion takes the leave-one-out RMSE from {before} to {after}.")
+        advice = tr("Each point is judged by its miss of what the others predict.")
+        yield Finding(text.format(**figures), REMARK, advice=advice)
+        return
+    gains = (distortion.leave_one_out_rmse or 0) < (measures.fit.leave_one_out_rmse or 0)
+    if distortion.chance_of_signal < _SURELY_BENT or not gains:
         return
     text = tr(
         "The residuals show a pattern: local distortion would bring the leave-one-out RMSE "

@@ -31,7 +31,8 @@ def gross_errors(measures: Measures) -> Iterator[Finding]:
     misses = np.linalg.norm(measures.on_ground(rest.residuals), axis=1)
     rows = sorted(np.flatnonzero(fit.used & ~rest.used).tolist(), key=lambda row: -misses[row])
     if len(rows) == 1:
-        text = _how_far_off(measures, rows[0], misses[rows[0]])
+        distances = measures.lengths if measures.result.is_bent else misses
+        text = _how_far_off(measures, rows[0], distances[rows[0]])
     else:
         ends = dict.fromkeys(measures.rough_length(misses[row]) for row in (rows[-1], rows[0]))
         text = tr(
@@ -44,7 +45,7 @@ def gross_errors(measures: Measures) -> Iterator[Finding]:
 
 
 def suspects(measures: Measures) -> Iterator[Finding]:
-    fit, tests = measures.fit, measures.fit.point_tests
+    fit, tests = measures.fit, measures.result.point_tests
     rows = tests.worst_first(tests.suspect & fit.used)
     if not len(rows):
         return
@@ -57,7 +58,7 @@ def suspects(measures: Measures) -> Iterator[Finding]:
 
 def failed_checks(measures: Measures) -> Iterator[Finding]:
     points = measures.fit.points
-    failed = measures.fit.point_tests.suspect & (points.roles == "check")
+    failed = measures.result.point_tests.suspect & (points.roles == "check")
     if failed.any():
         worst = int(np.argmax(measures.lengths * failed))
         text = tr(
@@ -70,7 +71,7 @@ def failed_checks(measures: Measures) -> Iterator[Finding]:
 
 
 def unchecked(measures: Measures) -> Iterator[Finding]:
-    fit, tests = measures.fit, measures.fit.point_tests
+    fit, tests = measures.fit, measures.result.point_tests
     uncontrolled = tests.uncontrolled & ~fit.held
     if np.isnan(tests.p_value[fit.used]).all():
         text = tr("Too few points to test: an error in any of them would go unseen.")

@@ -33,6 +33,8 @@ def outgrown_zone(measures: Measures) -> Iterator[Finding]:
     systems, ruler = measures.result.job.systems, measures.ruler
     if ruler is None or not (systems.working_crs and is_geographic(systems.target_crs)):
         return
+    if measures.result.job.is_automatic and measures.result.job.plane != "given":
+        return
     zone = crs_title(systems.working_crs)
     if "UTM zone" in zone and not lies_near_one_zone(ruler.crs, ruler.targets):
         yield Finding(

@@ -20,7 +20,8 @@ class SettingsWidgets(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.model = Choice({name: model_title(name) for name in (*SIMPLEST_FIRST, *CURVED_MODELS)})
+        names = ("auto", *SIMPLEST_FIRST, *CURVED_MODELS)
+        self.model = Choice({name: model_title(name) for name in names})
         self.explanation = Text()
         self.bends, self.exact = (
             QCheckBox(tr("Local distortion")),
@@ -62,13 +63,12 @@ class SettingsWidgets(QObject):
             widget.setObjectName(name)
             form.addRow(title, widget)
         self.model.setObjectName("model")
-        self.model.currentIndexChanged.connect(
-            lambda: self.explanation.setText(model_summary(self.model.key))
-        )
+        self.model.choose(Settings.model)
+        for signal in (self.model.currentIndexChanged, self.bends.toggled):
+            signal.connect(self._arrange)
+        self._arrange()
         for choice in (self.model, self._outliers, self._rotation, self._mirror):
             choice.currentIndexChanged.connect(self.edited)
-        self.bends.toggled.connect(self.exact.setEnabled)
-        self.exact.setEnabled(False)
         for box in (self.bends, self.exact):
             box.toggled.connect(self.edited)
         self._alpha.valueChanged.connect(self.edited)
@@ -87,14 +87,20 @@ class SettingsWidgets(QObject):
             self._tolerance.value(),
         )
 
+    @property
+    def is_automatic(self) -> bool:
+        return bool(self.model.key == "auto")
+
     def local(self) -> str:
-        return (
-            "none"
-            if not self.bends.isChecked()
-            else "exact"
-            if self.exact.isChecked()
-            else "smooth"
-        )
+        if self.exact.isEnabled() and self.exact.isChecked():
+            return "exact"
+        return "smooth" if self.bends.isChecked() and not self.is_automatic else "none"
+
+    def _arrange(self) -> None:
+        """Automatic decides on local distortion itself."""
+        self.explanation.setText(model_summary(self.model.key))
+        self.bends.setEnabled(not self.is_automatic)
+        self.exact.setEnabled(self.is_automatic or self.bends.isChecked())
 
     def show(self, settings: Settings, local: str) -> None:
         self.blockSignals(True)

@@ -18,9 +18,9 @@ class WorkingCrsChooser(QWidget):
         self._crs = QgsProjectionSelectionWidget()
         self._crs.setObjectName("working_crs")
         self._proposed: str | None = None
-        self.setLayout(
-            column(Text(tr("The target is in degrees, which distort shapes. Fit in:")), self._crs)
-        )
+        self._caption = Text()
+        self.set_automatic(False)
+        self.setLayout(column(self._caption, self._crs))
         self.layout().setContentsMargins(0, 0, 0, 0)
         self.hide()
 
@@ -35,5 +35,14 @@ class WorkingCrsChooser(QWidget):
 
     def applied_to(self, job: Job) -> Job:
         self.propose(job)
-        untouched = self._proposed is None or self._crs.crs() == qgis_crs(self._proposed)
-        return job.in_working_crs(self._proposed if untouched else crs_text(self._crs.crs()))
+        if self._proposed is not None and self._crs.crs() != qgis_crs(self._proposed):
+            return job.in_working_crs(crs_text(self._crs.crs()))
+        is_prepared = job.systems.working_crs or job.plane != "usual"
+        return job if is_prepared else job.in_working_crs()
+
+    def set_automatic(self, is_automatic: bool) -> None:
+        self._caption.setText(
+            tr("The target is in degrees. Automatic finds the plane, unless you change this:")
+            if is_automatic
+            else tr("The target is in degrees, which distort shapes. Fit in:")
+        )

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scenes import GRID, bent_sheet, close, t1
@@ -131,10 +133,10 @@ def test_3d_and_too_many_points_are_refused():
         collocate(fit(*bent_sheet(5001, 8)))
 
 
-def test_rejected_points_are_named_as_they_may_be_distortion():
-    source, target = bent_sheet(60, 1)
-    target[7] += 200
-    assert (
-        "rejected point 8 took no part"
-        in collocate(fit(source, target, outliers="snoop")).warnings[0]
-    )
+def test_points_that_were_rejected_for_the_bend_alone_are_named():
+    source, target = bent_sheet(150, 1, bend=0)
+    target[:, 0] += 12 * np.exp(-((source - source[7]) ** 2).sum(axis=1) / 2 / 90**2)
+    target[20] += 200
+    result = fit(source, target, outliers="snoop")
+    named = re.findall(r"\d+", collocate(result).warnings[-1])
+    assert result.rejected[20] and named and "21" not in named
