@@ -21,6 +21,7 @@ from ..formats.saved.fit import fit_to_text, save_fit
 from ..job.job import Job
 from ..report.measures import Measures
 from ..report.page import report_page
+from ..report.page.front import Heading
 from ..report.style import Style
 from ..report.terminal import report_text
 from ..report.tolerance import judgement
@@ -64,7 +65,9 @@ def add_options(command: ArgumentParser) -> Callable[..., object]:
     add("--exact", action="store_true", help="as --local, and keep the points on their targets")
     add("--geocentric", action="store_true", help="a datum transformation: fit in X, Y, Z")
     add("-o", "--output", type=Path, metavar="FIT.json", help="save the fit")
-    add("--report", type=Path, metavar="REPORT.html", help="write the whole report")
+    add("--report", type=Path, metavar="REPORT.html", help="write the whole report; or .pdf")
+    add("--title", default="", help="of the report")
+    add("--operator", default="", metavar="NAME", help="who made the fit, and signs the report")
     add("--json", action="store_true", help="print the saved fit in place of the report")
 
     add = reading = command.add_argument_group("reading").add_argument
@@ -104,6 +107,8 @@ def run(given: Namespace) -> int:
 
 
 def require_own_outputs(given: Namespace, *inputs: Path | None) -> None:
+    if (given.title or given.operator) and not given.report:
+        raise CoordfitError(tr("--title and --operator are the report's. Give --report too."))
     outputs = [path for path in (given.output, given.report) if path]
     for path in outputs:
         require_distinct(path, filter(None, inputs))
@@ -141,7 +146,7 @@ def conclude(job: Job, given: Namespace) -> int:
         result = result.examined()
     measures = Measures(result, Style(convention=given.convention))
     if given.report:
-        write_text(given.report, report_page(measures))
+        _write_report(measures, given.report, Heading(given.title, given.operator))
     if given.output:
         save_fit(result, given.output)
     folder = given.output.parent if given.output else Path()
@@ -151,3 +156,21 @@ def conclude(job: Job, given: Namespace) -> int:
     warn(notes(measures, found))
     judged = judgement(measures)
     return _BEYOND_TOLERANCE if given.strict and judged and not judged.passed else 0
+
+
+def _write_report(measures: Measures, path: Path, heading: Heading) -> None:
+    if path.suffix.lower() != ".pdf":
+        write_text(path, report_page(measures, heading))
+        return
+    try:
+        from ..gis.reports import write_report
+        from ..gis.standalone import start_qgis
+    except ImportError:
+        raise CoordfitError(
+            tr(
+                "A PDF needs QGIS, which this Python lacks. Use the Python that comes with QGIS, "
+                "or write the report as .html and print that from a browser."
+            )
+        ) from None
+    start_qgis()
+    write_report(measures, path, heading)

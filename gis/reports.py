@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QByteArray, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from qgis.PyQt.QtCore import QByteArray, QMarginsF, QRectF, QSizeF, Qt
 from qgis.PyQt.QtGui import (
     QImage,
     QPageLayout,
     QPageSize,
     QPainter,
     QPdfWriter,
-    QTextCursor,
-    QTextDocument,
-    QTextFormat,
     QTextOption,
 )
 from qgis.PyQt.QtSvg import QSvgRenderer
@@ -25,6 +21,7 @@ from ..report.measures import Measures
 from ..report.page import page_around, report_page
 from ..report.page.front import Heading
 from ..report.picture import residual_map
+from .typesetting import typeset
 
 _DOTS_PER_INCH = 96  # the page's pixel, as in a browser
 _PICTURE_ZOOM = 3
@@ -48,18 +45,9 @@ def _print(measures: Measures, heading: Heading, path: Path) -> None:
     writer.setResolution(_DOTS_PER_INCH)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(16, 16, 16, 10), QPageLayout.Unit.Millimeter)
-    document = QTextDocument()
-    document.documentLayout().setPaintDevice(writer)
-    document.setUseDesignMetrics(True)
-    picture = residual_map(measures)
-    document.addResource(
-        QTextDocument.ResourceType.ImageResource, QUrl("residuals"), _image(picture.svg)
-    )
-    document.setHtml(_with_whole_ids(page_around(picture, "residuals", measures, heading)))
-    document.setDocumentMargin(0)
-    width, height = writer.width(), writer.height() - _FOOTER
-    document.setPageSize(QSizeF(width, height))
-    _keep_headings_with_their_text(document)
+    picture, width, height = residual_map(measures), writer.width(), writer.height() - _FOOTER
+    page_text = page_around(picture, "residuals", measures, heading)
+    document = typeset(page_text, {"residuals": _image(picture.svg)}, writer, QSizeF(width, height))
     painter, pages = QPainter(writer), document.pageCount()
     for page in range(pages):
         if page:
@@ -82,29 +70,6 @@ def _draw_footer(painter: QPainter, place: QRectF, heading: Heading, number: str
     flags = Qt.AlignmentFlag
     for text, side in ((title, flags.AlignLeft), (number, flags.AlignRight)):
         painter.drawText(place, text, QTextOption(side | flags.AlignVCenter))
-
-
-def _with_whole_ids(page: str) -> str:
-    """Qt would break an id in running text after a hyphen or a slash, but for a word joiner."""
-    return re.sub(
-        '(?<=<span class="id">)[^<]*',
-        lambda name: re.sub("([-/])", "\\1\u2060", name[0]).replace(" ", "\xa0"),
-        page,
-    )
-
-
-def _keep_headings_with_their_text(document: QTextDocument) -> None:
-    block, height = document.begin(), document.pageSize().height()
-    while block.isValid():
-        style = block.blockFormat()
-        if (
-            style.headingLevel()
-            and document.documentLayout().blockBoundingRect(block).top() % height > 0.88 * height
-        ):
-            style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
-            QTextCursor(block).setBlockFormat(style)
-            document.setPageSize(document.pageSize())  # lays out anew; a partial layout loses text
-        block = block.next()
 
 
 def _image(svg: str) -> QImage:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.digits import decimals_for
 from ..core.models import model_summary, model_title
 from ..core.text import tr
 from ..job.crs.properties import crs_title
@@ -210,11 +211,12 @@ def _global_test(measures: Measures) -> str:
     test, fixed = measures.fit.global_test, measures.style.fixed
     if test is None:
         return not_determinable()
+    decimals = max(decimals_for(test.upper - test.lower, 2), 2)
     return tr(
         "{outcome} (allows {lower} to {upper})",
         outcome=tr("passed") if test.passed else tr("failed"),
-        lower=fixed(test.lower, 2),
-        upper=fixed(test.upper, 2),
+        lower=fixed(test.lower, decimals),
+        upper=fixed(test.upper, decimals),
     )
 
 

@@ -4,7 +4,7 @@
 SYSTEM_PYTHON=/usr/bin/python3
 QGIS_PACKAGES="qgis python3-qgis qgis-providers python3-scipy python3-gdal"
 TEST_PACKAGES="xvfb xauth fonts-dejavu-core git proj-bin poppler-utils python3-pyproj"
-TEST_PACKAGES+=" postgresql-postgis python3-pyqt6 python3-pyqt6.qtsvg"
+TEST_PACKAGES+=" postgresql-postgis python3-pyqt6 python3-pyqt6.qtsvg chromium"
 GDAL_PACKAGES="python3-gdal python3-scipy python3-pyproj python3-pytest python3-hypothesis"
 GDAL_PACKAGES+=" python3-distutils" # its pyproj needs it, and does not say so
 

@@ -27,6 +27,7 @@ from ...job.job import LOCAL_CHOICES, Job, Result
 from ...report.figures import local_titles, mirror_titles, outlier_titles, rotation_titles
 from ...report.measures import Measures
 from ...report.models import recommendation
+from ...report.page.front import Heading
 from ...report.style import Style
 from ...report.tolerance import accuracy, judgement
 from ...report.verdict import findings, notes, summary
@@ -114,6 +115,11 @@ class FitAlgorithm(Algorithm):
                 "REPORT", tr("Report"), "HTML (*.html);;PDF (*.pdf)", None, True, False
             )
         )
+        for name, description in (
+            ("TITLE", tr("Title of the report")),
+            ("OPERATOR", tr("Operator, who signs the report")),
+        ):
+            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
         self.addParameter(
             QgsProcessingParameterFeatureSink(
                 "RESIDUALS", tr("Residuals"), LINE_SOURCE, None, True, False
@@ -186,7 +192,8 @@ def _write(run: Run, result: Result, measures: Measures, inputs: list[Path]) -> 
     save_fit(result, output)
     written = {"OUTPUT": str(output)}
     if report:
-        write_report(measures, report)
+        heading = Heading(run.value("String", "TITLE"), run.value("String", "OPERATOR"))
+        write_report(measures, report, heading)
         written["REPORT"] = str(report)
     if run.parameters.get("RESIDUALS"):
         written["RESIDUALS"] = run.write("RESIDUALS", residual_arrows(result), inputs)

@@ -42,7 +42,7 @@ def page_around(picture: Picture, url: str, measures: Measures, heading: Heading
         tables(parameter_columns(parameters)),
         tag("p", parameters[-1].definition),
         tag("p", formula(measures)),
-        tag("pre", matrix_text(measures).replace("\t", "  ")),
+        _matrix(measures),
         tables(correlation_columns(measures)),
         tag("h2", tr("Which model?")),
         tag("p", recommendation(measures)),
@@ -58,6 +58,12 @@ def page_around(picture: Picture, url: str, measures: Measures, heading: Heading
     style = (RESOURCES / "report.css").read_text(encoding="utf-8")
     lines = ["<!DOCTYPE html>", f"<html><head>{head}<style>{style}</style></head><body>", *body]
     return "\n".join([*lines, "</body></html>", ""])
+
+
+def _matrix(measures: Measures) -> str:
+    """One paragraph, so that it stays on one page."""
+    lines = matrix_text(measures).replace("\t", "  ").splitlines()
+    return f"<pre>{'<br>'.join(map(escape, lines))}</pre>"
 
 
 def _groups(measures: Measures) -> list[str]:

@@ -17,9 +17,9 @@ from ..style import Figure
 from ..treatments import deleted_ids, treatments
 from ..verdict import findings, notes, summary
 from ..verdict.finding import TICK, Finding
-from .markup import figure_table, labelled, tag
+from .markup import figure_table, labelled, prose, tag
 
-_LONGEST_LIST = 700  # letters
+_ROOM_FOR_IDS = 1400  # letters, in all lists together
 _SHORTEST_RUN = 4  # of numbers in a row, that are given by their ends
 
 
@@ -34,7 +34,7 @@ class Heading:
 
 
 def front_page(measures: Measures, heading: Heading) -> list[str]:
-    found = findings(measures)
+    found, ids = findings(measures), list(map(str, measures.fit.points.ids))
     made = [
         heading.operator.strip() and tr("Operator: {name}", name=heading.operator.strip()),
         tr("Date: {date}", date=date.today().isoformat()),
@@ -45,37 +45,49 @@ def front_page(measures: Measures, heading: Heading) -> list[str]:
         tag("h1", heading.shown_title),
         tag("p", " · ".join(filter(None, made)), "note"),
         tag("h2", tr("Verdict")),
-        *map(_finding, found),
+        *(_finding(finding, ids) for finding in found),
         tag("p", summary(measures), "summary"),
-        figure_table([*main_figures(measures), recommended]),
+        figure_table([*main_figures(measures), recommended], ids),
         tag("h2", tr("Inputs")),
         figure_table(input_figures(measures)),
         tag("h2", tr("Points treated specially")),
-        _treated(measures),
-        *(tag("p", warning, "warning") for warning in notes(measures, found)),
+        _treated(measures, ids),
+        *(f'<p class="warning">{prose(note, ids)}</p>' for note in notes(measures, found)),
         _signatures(),
     ]
 
 
-def _finding(finding: Finding) -> str:
+def _finding(finding: Finding, ids: Sequence[str]) -> str:
     kind = "alarm" if finding.alarming else "fine" if finding.mark == TICK else "remark"
-    return f"<p>{tag('span', finding.headline, kind)} {escape(finding.advice)}</p>"
+    headline, advice = prose(finding.headline, ids), prose(finding.advice, ids)
+    return f'<p><span class="{kind}">{headline}</span> {advice}</p>'
 
 
-def _treated(measures: Measures) -> str:
-    ids = list(map(str, measures.fit.points.ids))
-    rows = [
-        (each.title, _listed(list(compress(ids, each.points)), tr("marked in the point list")))
+def _treated(measures: Measures, ids: Sequence[str]) -> str:
+    lists = [
+        (each.title, list(compress(ids, each.points)), tr("marked in the point list"))
         for each in treatments(measures.result)
     ]
     if deleted := deleted_ids(measures.result.job):
-        rows.append((tr("Deleted after reading"), _listed(deleted, tr("named in the saved fit"))))
-    none = tr("No pair was left out, held, typed over or found automatically.")
-    return labelled(rows) if rows else tag("p", none)
+        lists.append((tr("Deleted after reading"), deleted, tr("named in the saved fit")))
+    if not lists:
+        return tag("p", tr("No pair was left out, held, typed over or found automatically."))
+    room = _share_of_room([sum(len(text) + 2 for text, _ in _runs(each[1])) for each in lists])
+    return labelled((title, _listed(names, room, rest)) for title, names, rest in lists)
 
 
-def _listed(ids: Sequence[str], where_the_rest_is: str) -> str:
-    shown, room, count = [], _LONGEST_LIST, 0
+def _share_of_room(needs: list[int]) -> float:
+    """The most letters that one list may have: short ones leave their room to the long."""
+    room = _ROOM_FOR_IDS
+    for place, need in enumerate(sorted(needs)):
+        if need > (share := room / (len(needs) - place)):
+            return share
+        room -= need
+    return _ROOM_FOR_IDS
+
+
+def _listed(ids: Sequence[str], room: float, where_the_rest_is: str) -> str:
+    shown, count = [], 0
     for text, members in _runs(ids):
         room -= len(text) + 2
         if room < 0:

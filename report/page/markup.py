@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -13,6 +16,7 @@ from ..style import Column, Figure
 _PAGE_WIDTH, _PADDING = 71.0, 0.75  # in em of the tables' font: see report.css
 _LONGEST_UNBROKEN = 45.0  # em; a longer text must wrap, or it would leave the page
 _MANY_ROWS = 60
+FEW_ROWS = 16  # such a table stays on one page
 
 
 class Printed(NamedTuple):
@@ -30,7 +34,10 @@ class Printed(NamedTuple):
         cells = list(map(column.text, range(len(column.values)) if rows is None else rows))
         width = max([*(1.15 * _width(line) for line in heading), *map(_width, set(cells))])
         kind = "long" if width > _LONGEST_UNBROKEN else "number" if column.numeric else "text"
-        return cls(heading, cells, kind, min(width, _LONGEST_UNBROKEN) + _PADDING)
+        padding = _PADDING
+        if kind == "text" and column.key != "id":  # or it would touch the number before it
+            kind, padding = "text spaced", 2 * _PADDING
+        return cls(heading, cells, kind, min(width, _LONGEST_UNBROKEN) + padding)
 
 
 def tag(name: str, text: str, kind: str = "") -> str:
@@ -39,16 +46,30 @@ def tag(name: str, text: str, kind: str = "") -> str:
 
 
 def labelled(rows: Iterable[tuple[str, str]]) -> str:
-    """Each row is a label, and HTML."""
+    """Each row is a label, and HTML. Neighbours with one label are joined."""
     lines = (
-        f'<tr><td class="label" width="23%">{escape(label)}</td><td class="said">{markup}</td></tr>'
-        for label, markup in rows
+        f'<tr><td class="label" width="23%">{escape(label)}</td>'
+        f'<td class="said">{" ".join(markup for _, markup in alike)}</td></tr>'
+        for label, alike in groupby(rows, itemgetter(0))
     )
     return f'<table class="figures" cellspacing="0" width="100%">{"".join(lines)}</table>'
 
 
-def figure_table(figures: Iterable[Figure]) -> str:
-    return labelled((figure.label, escape(figure.text)) for figure in figures)
+def figure_table(figures: Iterable[Figure], ids: Sequence[str] = ()) -> str:
+    return labelled((figure.label, prose(figure.text, ids)) for figure in figures)
+
+
+def prose(text: str, ids: Sequence[str]) -> str:
+    """Running text, in which no line ends inside one of the `ids`."""
+    breakable = [name for name in ids if name in text and re.search(r"[^\w.]", name)]
+    if not breakable:
+        return escape(text)
+    names = "|".join(map(re.escape, sorted(breakable, key=len, reverse=True)))
+    pieces = re.split(rf"(?<![\w.])({names})(?!\w)", text)
+    return "".join(
+        tag("span", piece, "id") if place % 2 else escape(piece)
+        for place, piece in enumerate(pieces)
+    )
 
 
 def fits_across(columns: Iterable[Printed]) -> bool:
@@ -98,7 +119,8 @@ def table(columns: Sequence[Printed]) -> str:
         + "</tr>"
         for index, cells in enumerate(zip(*(column.cells for column in columns)))
     ]
-    start = f'<table cellspacing="0" width="100%"><thead><tr>{head}</tr></thead>'
+    kind = "short" if len(body) < FEW_ROWS else "tall"
+    start = f'<table class="{kind}" cellspacing="0" width="100%"><thead><tr>{head}</tr></thead>'
     return "\n".join([start, *body, "</table>"]) if body else ""
 
 

@@ -33,6 +33,7 @@ SHAPES = {
 }
 _LEGEND = 24  # pixels high
 _MOST_DRAWN = 5000
+_LONGEST_UNUSED = 70  # pixels: the arrow of a gross error that was left out would cross the picture
 
 
 class Picture(NamedTuple):
@@ -53,11 +54,15 @@ def residual_map(measures: Measures) -> Picture:
     beneath = Beneath.of(result)
     frame = Frame.around(np.vstack([starts, ends[measures.fit.used]]), beneath.outline)
     starts, ends = frame.pixels(starts), frame.pixels(ends)
+    reaches = np.linalg.norm(ends - starts, axis=1)
+    cut_short = ~measures.fit.used & (reaches > _LONGEST_UNUSED)
+    ends[cut_short] -= (ends - starts)[cut_short] * (1 - _LONGEST_UNUSED / reaches[cut_short, None])
     # The points that matter most are drawn on top, and named first.
     rows = np.lexsort([-measures.lengths, mark == "ok"])[:_MOST_DRAWN]
     parts, size = [beneath.image(frame)], 3 if len(mark) < 200 else 1.5
     for row in rows[::-1]:
-        parts += [_arrow(starts[row], ends[row], COLOURS[mark[row]])]
+        arrow = _arrow(starts[row], ends[row], COLOURS[mark[row]])
+        parts += [f'<g stroke-dasharray="3 2">{arrow}</g>' if cut_short[row] else arrow]
         parts += [_mark(starts[row], mark[row], size)]
     names = [str(measures.fit.points.ids[row]) for row in rows]
     labels = placed_labels(names, starts[rows], ends[rows], frame, (mark[rows] != "ok").sum())
@@ -73,6 +78,7 @@ def residual_map(measures: Measures) -> Picture:
     )
     caption = [
         tr("An arrow leads from each target towards where the fit puts it."),
+        tr("A dashed one is cut short.") if cut_short.any() else "",
         beneath.caption,
     ]
     if len(labels) < len(mark):

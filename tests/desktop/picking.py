@@ -222,12 +222,17 @@ def editing(desktop):
     desktop.click("OK")
     assert desktop.table("points")["2"]["Test"] == "held"
 
-    desktop.answer_with_file(desktop.folder / "report.pdf")
     desktop.menu("Report as PDF…")
+    desktop.type("report_title", "Lot 17")
+    desktop.type("report_operator", "Desk 4")
+    desktop.screenshot("report_dialog")
+    desktop.answer_with_file(desktop.folder / "report.pdf")
+    desktop.click("Save as…")
     text = subprocess.check_output(
         ["pdftotext", "-layout", desktop.folder / "report.pdf", "-"]
     ).decode()
     assert "=<b>Süd</b>" in text
+    assert text.split()[:5] == ["Lot", "17", "Operator:", "Desk", "4"]
     assert desktop.table("points")["7"]["Length (m)"] in text
 
 

@@ -10,35 +10,26 @@ from ...core.text import tr
 from ...formats.exports import exports
 from ...formats.saved.fit import SavedFit
 from ...gis.operations import use_between_crss
-from ...gis.reports import write_report
 from ...job.crs.properties import crs_title
 from ..export_dialog import ExportDialog
-from ..file_dialogs import ask_to_save
 from ..messages import showing_refusals, tell
 from ..workspace import Workspace
+from .report_dialog import ReportDialog
 
 
 class ExportMenu(QMenu):
     def __init__(self, workspace: Workspace, bar: QgsMessageBar, parent: QWidget) -> None:
         super().__init__(parent)
         self._workspace, self._bar = workspace, bar
-        for title, name in (
-            (tr("Report as HTML"), "report.html"),
-            (tr("Report as PDF"), "report.pdf"),
-        ):
-            self.addAction(f"{title}…", partial(self._save_report, title, name))
+        report = ReportDialog(workspace, parent)
+        report.accepted.connect(lambda: tell(bar, tr("Saved {path}.", path=report.saved)))
+        for title, suffix in ((tr("Report as HTML"), ".html"), (tr("Report as PDF"), ".pdf")):
+            self.addAction(f"{title}…", partial(report.ask, title, suffix))
         self.addSeparator()
         for kind, each in exports().items():
             self.addAction(f"{each.title}…", partial(self._export, kind))
         self.addSeparator()
         self.addAction(tr("Use between the two CRSs in this project"), self._use_in_project)
-
-    def _save_report(self, title: str, name: str) -> None:
-        path = ask_to_save(self.parentWidget(), title, name)
-        if path and self._workspace.measures:
-            with showing_refusals(self._bar):
-                write_report(self._workspace.measures, path)
-                tell(self._bar, tr("Saved {path}.", path=path))
 
     def _export(self, kind: str) -> None:
         if result := self._workspace.result:
