@@ -71,6 +71,8 @@ def _how_to_read(measures: Measures) -> Iterator[str]:
     if any(side is not None and side.ndim == 2 for side in vars(precision).values()):
         yield tr("The covariances between points are not listed; the saved fit has them.")
     yield tr("Points that are off, rejected or check points take no part in the fit.")
+    if measures.fit.held.any():
+        yield tr("A held point is exact on both sides.")
     for crs in dict.fromkeys([systems.source_crs, systems.target_crs, systems.working_crs]):
         if crs and crs not in crs_title(crs) and (text := proj.as_proj_string(crs)):
             yield tr("{crs} is {definition}.", crs=crs_title(crs), definition=text)
