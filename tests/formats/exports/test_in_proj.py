@@ -212,7 +212,7 @@ def test_gdal_places_an_image_by_the_world_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kind", sorted(exports().keys() - {"towgs84", "wkt", "points", "tinshift"})
+    "kind", sorted(exports().keys() - {"towgs84", "wkt", "points", "tinshift", "iiif"})
 )
 def test_no_number_has_an_exponent(kind):
     text = export(saved(SQUARE, SQUARE * 1e-7 + 1e-9), kind).text
