@@ -112,7 +112,7 @@ def _outline(job: Job) -> tuple[np.ndarray | None, list[str]]:
         return None, []
     text = tr("A mask is one outline without holes. It is the crop's largest; the rest is lost.")
     largest = max((np.array(rings[0]) for rings in job.crop.polygons), key=_area)
-    return largest, [text] * (len(job.crop.rings) > 1)
+    return largest, [text] if len(job.crop.rings) > 1 else []
 
 
 def _area(ring: np.ndarray) -> float:

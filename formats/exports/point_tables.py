@@ -97,7 +97,7 @@ def _sigmas(points: ControlPoints) -> tuple[list[np.ndarray], list[str]]:
     """Of both sides or of none; and what a table of them leaves out."""
     precision, (count, d) = points.precision, points.source.shape
     if not precision.given:
-        return [], [tr("The table does not mark the held points.")] * bool(points.held.any())
+        return [], [tr("The table does not mark the held points.")] if points.held.any() else []
     given = [precision.source, precision.target] if precision.joint is None else [precision.joint]
     covariances = [np.zeros((1, d, d)) if each is None else each for each in given]
     variances = [np.einsum("...ii->...i", each).reshape(-1, d) for each in covariances]

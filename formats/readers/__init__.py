@@ -40,8 +40,8 @@ def read_control_points(path: Path, options: ReadOptions, target_path: Path | No
     reading = _reading(given, dialect, options)
     sheets = [sheet.with_groups_in(options.group_field) for sheet in _assigned(given, reading)]
     _require_groups(sheets, options)
-    job = read_pairs(sheets[0], dialect.kind, options) if len(sheets) == 1 else None
-    job = job or read_lists(sheets, options)
+    is_one = len(sheets) == 1
+    job = read_pairs(sheets[0], dialect.kind, options) if is_one else read_lists(sheets, options)
     job = replace(job, notes=tuple(dict.fromkeys((*reading.doubts, *job.notes))))
     sides = given.sides(Reading(tuple(tuple(sheet.meanings) for sheet in sheets)))
     job, of_an_image = _in_pixels(job, sides, dialect, options)

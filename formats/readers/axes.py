@@ -50,7 +50,8 @@ def _own_order(side: Side) -> _Order | None:
         return _Order()
     as_read, swapped = side.lies_in_its_crs(), side.lies_in_its_crs(swapped=True)
     if as_read != swapped:
-        return _Order(swapped, tr("as only then do the points lie in their CRS") * swapped)
+        reason = tr("as only then do the points lie in their CRS")
+        return _Order(True, reason) if swapped else _Order()
     return _Order() if _looks_like_utm(side.plan) else None
 
 
@@ -105,7 +106,7 @@ def _suspicion(side: Side, source: Side) -> str:
     if _looks_like_utm(plan[:, ::-1]) and not side.crs:
         return tr("but the values look like a northing before an easting")
     if side.position:
-        return tr("but some who write y first mean it as east") * (columns[0] > columns[1])
+        return tr("but some who write y first mean it as east") if columns[0] > columns[1] else ""
     in_degrees = side.says_degrees or (side.crs and side.is_on_the_globe and abs(plan[0, 0]) <= 90)
     if in_degrees and not (source.plan[:, 1] < 0).all():
         return tr("but nothing tells the longitude from the latitude")

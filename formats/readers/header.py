@@ -140,17 +140,21 @@ def _own_heights(heights: list[Name], x: Name) -> list[Name]:
 
 def _under(positions: list[Position], above: Sequence[str]) -> list[Position]:
     """With the words that stand above their columns, unless these are a title."""
-    upper = [
-        [word for column in each.plan for cell in above[column:][:1] for word in words_of(cell)]
-        for each in positions
-    ]
+    upper = [_words_over(position, above) for position in positions]
     kinds = [{KINDS.get(word) for word in words} for words in upper]
     # "Old" names a side. "Old Mill" does only if another is named, too.
     all_are_marked = sum(bool(each & set(MARKS)) for each in kinds) > 1
     completed = []
     for position, words, own in zip(positions, upper, kinds):
-        wanted = (*MARKS, None) if all_are_marked or None not in own else (None,) * all(upper)
+        wanted: tuple[str | None, ...] = (None,) if all(upper) else ()
+        if all_are_marked or None not in own:
+            wanted = (*MARKS, None)
         telling = () if position.x.mark else tuple(w for w in words if KINDS.get(w) in wanted)
         names = {key: replace(n, words=n.words + telling) for key, n in position.names.items()}
         completed.append(Position(names))
     return completed
+
+
+def _words_over(position: Position, above: Sequence[str]) -> list[str]:
+    cells = [above[column] for column in position.plan if column < len(above)]
+    return [word for cell in cells for word in words_of(cell)]

@@ -79,20 +79,15 @@ def image_of(document: Any, number: int | None) -> dict[str, Any] | None:
     annotation, canvas = maps[0] if maps else ({}, None)
     target = annotation.get("target")
     source = target.get("source", target) if isinstance(target, dict) else target
-    image = (
-        {"id": source, "type": "Canvas" if canvas else "Image"}
-        if isinstance(source, str)
-        else source
-    )
+    image = source
+    if isinstance(source, str):
+        image = {"id": source, "type": "Canvas" if canvas else "Image"}
     if not isinstance(image, dict):
         return None
-    kept = {
-        key: value for key, value in image.items() if key not in ("width", "height", "selector")
-    }
-    return {
-        **kept,
-        **dict(zip(("width", "height"), _size(source) or _size(target) or canvas or ())),
-    }
+    replaced = ("width", "height", "selector")
+    kept = {key: value for key, value in image.items() if key not in replaced}
+    size = _size(source) or _size(target) or canvas
+    return {**kept, "width": size[0], "height": size[1]} if size else kept
 
 
 def _annotations(node: Any, canvas: Size | None, depth: int) -> Iterator[tuple[Any, Size | None]]:

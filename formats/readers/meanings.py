@@ -54,7 +54,8 @@ def _of_named_pairs(given: Input) -> Reading:
     ends: dict[Reading, tuple[Position, Position]] = {}
     for source, target in permutations(positions, 2):
         reading = named_reading(sheet, {"source_": source, "target_": target})
-        ends[replace(reading, custom=first * (source.plan < target.plan))] = source, target
+        custom = first if source.plan < target.plan else ""
+        ends[replace(reading, custom=custom)] = source, target
     left = weigh(
         list(ends),
         preferring(lambda r: (ends[r][0].x.mark == "source") + (ends[r][1].x.mark == "target")),
@@ -90,19 +91,18 @@ def _of_lists(given: Input, assigned: tuple[Meanings, ...], dimension: int | Non
         for source, target in product(*proposed)
     ]
     shares_ids, samples = _share_ids(*given.sheets), [sheet.sample for sheet in given.sheets]
+    is_named = any(sheet.header for sheet in given.sheets)
     left = weigh(
         readings,
-        preferring(lambda r: shares_ids and all(table[0] in ("id", SKIP) for table in r.tables)),
-        preferring(lambda r: len({"id" in table for table in r.tables}) == 1),
-        _within_the_crss(given) if any(s.header for s in given.sheets) else list,
+        preferring(lambda r: shares_ids and _starts_with_no_coordinate(r)),
+        preferring(lambda r: _agree_on("id", r)),
+        _within_the_crss(given) if is_named else list,
         fitting(given),
         preferring(lambda r: len(given.pairs(r)[0]) > 0),
         preferring(lambda r: -sum(map(_rank_of_ids, given.sheets, r.tables))),
         preferring(lambda r: sum(map(credit_of_ids, samples, r.tables))),
-        preferring(lambda r: sum(_plainness(s.position) for s in given.sides(r) if s.position)),
-        preferring(lambda r: {"z" in table for table in r.tables} == {dimension == 3})
-        if dimension
-        else preferring(lambda r: len({"z" in table for table in r.tables}) == 1),
+        preferring(lambda r: _plainness_of_sides(given, r)),
+        preferring(lambda r: _has_dimension(r, dimension)),
     )
     return decide(left, given.names, "id,x,y")
 
@@ -117,10 +117,29 @@ def _list_readings(sheet: Sheet, assigned: Meanings) -> list[Reading]:
     first = tr("of its positions, the first was taken.")
     id_choices: Sequence[int | None] = id_columns(sheet)[:_MOST_IDS]
     return [
-        replace(named_reading(sheet, {"": position}, ids), custom=first * (not place))
+        replace(named_reading(sheet, {"": position}, ids), custom="" if place else first)
         for place, position in enumerate(named_positions(sheet))
         for ids in id_choices or [None]
     ]
+
+
+def _starts_with_no_coordinate(reading: Reading) -> bool:
+    return all(table[0] in ("id", SKIP) for table in reading.tables)
+
+
+def _agree_on(meaning: str, reading: Reading) -> bool:
+    """Whether both lists have such a column, or neither has."""
+    return len({meaning in table for table in reading.tables}) == 1
+
+
+def _has_dimension(reading: Reading, dimension: int | None) -> bool:
+    """The one that is asked for, or else the same in both lists."""
+    is_wanted = not dimension or ("z" in reading.tables[0]) == (dimension == 3)
+    return is_wanted and _agree_on("z", reading)
+
+
+def _plainness_of_sides(given: Input, reading: Reading) -> int:
+    return sum(_plainness(side.position) for side in given.sides(reading) if side.position)
 
 
 def _rank_of_ids(sheet: Sheet, meanings: Meanings) -> int:
@@ -130,11 +149,12 @@ def _rank_of_ids(sheet: Sheet, meanings: Meanings) -> int:
 
 def _share_ids(source: Sheet, target: Sheet) -> bool:
     """Names are common to the two lists; coordinates seldom are."""
-    firsts, seconds = (
-        set.intersection(*({id_key(row.cell(c)) for row in each.head} for each in (source, target)))
-        for c in (0, 1)
-    )
-    return len(firsts) > max(min(len(source.head), len(target.head)) / 2, 2 * len(seconds))
+
+    def common(column: int) -> int:
+        ours, theirs = ({id_key(row.cell(column)) for row in s.head} for s in (source, target))
+        return len(ours & theirs)
+
+    return common(0) > max(min(len(source.head), len(target.head)) / 2, 2 * common(1))
 
 
 def _within_the_crss(given: Input) -> Witness:

@@ -49,7 +49,7 @@ def named_reading(
             break
     text = tr("{name}: {columns} was not used, as the other axes have no standard deviation.")
     unused = text.format(name=sheet.table.name, columns=listing([n.spelling for n in lone]))
-    return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken), unused * bool(lone))
+    return Reading((tuple(meanings),)).doubted(*_doubts(sheet, taken), unused if lone else "")
 
 
 def _sigmas_of_some_axes(taken: Mapping[str, Name], prefixes: list[str]) -> list[Name]:

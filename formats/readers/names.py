@@ -69,7 +69,9 @@ class Name:
     def hemisphere(self) -> str:
         """W or S, as in "Longitude (W)"; nothing for "Longitude (E/W)"."""
         is_negative = "negative" in self.kinds and not {"grid_x", "grid_y"} & set(self.kinds)
-        return "WS"[self.axis == "y"] * (is_negative and self.family == "degrees" and not self.part)
+        if not is_negative or self.family != "degrees" or self.part:
+            return ""
+        return "S" if self.axis == "y" else "W"
 
     @property
     def is_packed(self) -> bool:
@@ -144,10 +146,14 @@ def _with_angle_parts(names: list[Words]) -> list[Words]:
 def _split(text: str) -> list[str]:
     """At spaces, punctuation, digits and the humps of "OSGBEast"."""
     text = _COORDINATE.sub(" ", text)
-    shape = "".join(
-        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else " " for c in text
-    )
+    shape = "".join(map(_shape_of, text))
     return [text[slice(*word.span())] for word in re.finditer("A+(?!a)|A?a+|0+", shape)]
+
+
+def _shape_of(character: str) -> str:
+    if character.isalpha():
+        return "A" if character.isupper() else "a"
+    return "0" if character.isdigit() else " "
 
 
 def _parted(word: str) -> Sequence[str]:

@@ -57,51 +57,49 @@ def with_rows_downward(job: Job) -> Job:
 
 def with_space(job: Job, raster: Raster | None, of_an_image: bool) -> Job:
     """`of_an_image`: the format is for images, and leaves open whether it holds pixels."""
-    source = job.points.source
     if raster is not None:
         job = replace(job, systems=replace(job.systems, source_geotransform=raster.geotransform))
     if job.systems.source_space == "pixel" or job.points.dimension == 3:
         return job
-    as_pixels = tr("The source is in pixels as (column, -row), with y growing upward.")
-    if raster is None:
-        low, high = np.median(source, axis=0) * (1, -1)
-        if of_an_image and low >= 0 and high > 0 and not job.systems.source_crs:
-            return _as(job, "pixel", as_pixels)
-        return _as(job, "map", tr("Coordinates are taken as they stand, with y growing upward."))
-    if raster.dots_per_inch and not raster.geotransform and source.min() > 0:
-        pixels = source * raster.dots_per_inch - (0, raster.height)
-        if space_of(pixels, raster):
-            sentence = tr(
-                "The source is in inches from the bottom left of {name}, and was turned into "
-                "pixels at {dots:g} dpi.",
-                name=raster.name,
-                dots=raster.dots_per_inch,
-            )
-            return _as(job, "pixel", sentence, pixels)
+    if raster is not None:
+        return _from_inches(job, raster) or _on_the_raster(job, raster)
+    column, row = np.median(job.points.source, axis=0) * (1, -1)
+    if of_an_image and column >= 0 and row > 0 and not job.systems.source_crs:
+        return _with_rows_upward(job)
+    return _as(job, "map", tr("Coordinates are taken as they stand, with y growing upward."))
+
+
+def _with_rows_upward(job: Job) -> Job:
+    sentence = tr("The source is in pixels as (column, -row), with y growing upward.")
+    return _as(job, "pixel", sentence)
+
+
+def _from_inches(job: Job, raster: Raster) -> Job | None:
+    if not raster.dots_per_inch or raster.geotransform or job.points.source.min() <= 0:
+        return None
+    pixels = job.points.source * raster.dots_per_inch - (0, raster.height)
+    sentence = tr(
+        "The source is in inches from the bottom left of {name}, and was turned into pixels at "
+        "{dots:g} dpi.",
+        name=raster.name,
+        dots=raster.dots_per_inch,
+    )
+    return _as(job, "pixel", sentence, pixels) if space_of(pixels, raster) else None
+
+
+def _on_the_raster(job: Job, raster: Raster) -> Job:
+    source = job.points.source
     space = space_of(source, raster)
     if space == "pixel":
-        return _as(job, "pixel", as_pixels)
-    if space is None and space_of(source * (1, -1), replace(raster, geotransform=None)):
-        return with_rows_downward(job)
+        return _with_rows_upward(job)
     if space is None:
-        job = replace(
-            job,
-            notes=(
-                *job.notes,
-                tr(
-                    "The source points do not lie on {name}. Is it the right raster?",
-                    name=raster.name,
-                ),
-            ),
-        )
-    job = replace(
-        job, systems=replace(job.systems, source_crs=job.systems.source_crs or raster.crs)
-    )
-    return _as(
-        job,
-        "map",
-        tr("The source is in the map coordinates of {name}, not in its pixels.", name=raster.name),
-    )
+        if space_of(source * (1, -1), replace(raster, geotransform=None)):
+            return with_rows_downward(job)
+        note = tr("The source points do not lie on {name}. Is it the right raster?")
+        job = replace(job, notes=(*job.notes, note.format(name=raster.name)))
+    systems = replace(job.systems, source_crs=job.systems.source_crs or raster.crs)
+    sentence = tr("The source is in the map coordinates of {name}, not in its pixels.")
+    return _as(replace(job, systems=systems), "map", sentence.format(name=raster.name))
 
 
 def _as(job: Job, space: str, sentence: str, source: np.ndarray | None = None) -> Job:

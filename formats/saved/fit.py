@@ -70,10 +70,8 @@ def fit_from_text(text: str, path: Path) -> SavedFit:
         local = None
         if document["kind"] == "local":
             local = read_distortion(document["distortion"], transformation)
-        uncertainty, centre = (
-            read_uncertainty(document, transformation),
-            job.points.source.mean(axis=0),
-        )
+        uncertainty = read_uncertainty(document, transformation)
+        centre = job.points.source.mean(axis=0)
         mapping = Mapping(transformation, job.systems, uncertainty, centre, local, crop=job.crop)
         return SavedFit(job, mapping)
 

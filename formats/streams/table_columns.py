@@ -37,7 +37,7 @@ def columns_to_move(sheet: Sheet, route: Route) -> Meanings:
 
 def _named(sheet: Sheet, route: Route) -> list[Reading]:
     mapping, positions = route.mapping, named_positions(sheet)
-    moved = ("x", "y", *"z" * (mapping.dimension == 3), *ANGLE_PARTS)
+    moved = (*"xyz"[: mapping.dimension], *ANGLE_PARTS)
     sides: dict[Reading, Side] = {}
     for position in positions:
         named = named_reading(sheet, {"": position}).tables[0]

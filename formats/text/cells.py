@@ -19,14 +19,16 @@ _BARE = rf"\d{{1,3}} \d\d?(?: \d\d?)?(?:[.,]\d+)?|\d{{1,3}}[.,]\d+|{_SIGNED}"
 _WORD = r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)'
 # An angle may hold spaces. Its signs tell that, or the two hemispheres of a position.
 _WORDS = re.compile(rf"([-+]?{_SIGNED}(?:[NSEW])?)(?![^ \t])|{_WORD}")
-_LETTERED_WORDS = [
-    (
-        re.compile(rf"(?<!\S)(?:{one}\s+{other}|{other}\s+{one})(?!\S)"),
-        re.compile(rf"({one}|{other})(?!\S)|{_WORD}"),
-    )
-    for form in ("(?:{angle}) ?[{letters}]", "[{letters}] ?(?:{angle})")
-    for one, other in [[form.format(angle=_BARE, letters=pair) for pair in ("NS", "EW")]]
-]
+
+
+def _lettered(form: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """What shows that a line has a position in this form, and what then splits it."""
+    one, other = (form.format(angle=_BARE, letters=pair) for pair in ("NS", "EW"))
+    position = re.compile(rf"(?<!\S)(?:{one}\s+{other}|{other}\s+{one})(?!\S)")
+    return position, re.compile(rf"({one}|{other})(?!\S)|{_WORD}")
+
+
+_LETTERED_WORDS = [_lettered("(?:{angle}) ?[{letters}]"), _lettered("[{letters}] ?(?:{angle})")]
 
 
 class Row(NamedTuple):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, product
 from pathlib import Path
 
 import numpy as np
@@ -52,42 +51,60 @@ class Table:
     def numbers(self, rows: Sequence[Row], columns: Sequence[int]) -> np.ndarray:
         """(rows, columns), of numbers and angles. All else is refused with its line."""
         cells = [row.cell(column) for row in rows for column in columns]
-        if self.decimal_mark != "," and _PLAIN.fullmatch(joined := "".join(cells)):
-            with suppress(ValueError):  # the usual case, many times quicker
-                values = np.array(cells, dtype=float).reshape(len(rows), len(columns))
-                if np.isfinite(values).all() and not _may_group_thousands(cells):
-                    self.decimal_mark = "." if "." in joined else self.decimal_mark
-                    return values
+        plain = self._plain_numbers(cells)
+        if plain is None:
+            return self._spelled_numbers(rows, columns, _may_group_thousands(cells))
+        return plain.reshape(len(rows), len(columns))
+
+    def _plain_numbers(self, cells: list[str]) -> np.ndarray | None:
+        """The usual case, which is many times quicker."""
+        joined = "".join(cells)
+        if self.decimal_mark == "," or not _PLAIN.fullmatch(joined):
+            return None
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            return None
+        if not np.isfinite(values).all() or _may_group_thousands(cells):
+            return None
+        self.decimal_mark = "." if "." in joined else self.decimal_mark
+        return values
+
+    def _spelled_numbers(
+        self, rows: Sequence[Row], columns: Sequence[int], look_grouped: bool
+    ) -> np.ndarray:
         values, angles = np.empty((len(rows), len(columns))), {}
         marks, doubtful = {self.decimal_mark} - {None}, []
-        for i, row in enumerate(rows):
-            for j, column in enumerate(columns):
-                options = readings(row.cell(column))
-                if not options and (angle := read_angle(row.cell(column))):
-                    values[i, j], angles[j] = angle.degrees, row
-                    continue
-                if not options:
-                    raise self._not_a_number(row, column)
-                if len(options) == 1:
-                    marks.update(options)
-                elif options["."] != options[","]:
-                    doubtful.append((i, j, options))
-                values[i, j] = next(iter(options.values()))
-        unclear = [rows[i].cell(columns[j]) for i, j, _ in doubtful]
-        self._settle_decimal_mark(marks, unclear, _may_group_thousands(cells))
-        for i, j, options in doubtful:
-            if self.decimal_mark is None:
-                problem = tr(
-                    "{text!r} is ambiguous, as the file has both decimal points and decimal "
-                    "commas. Use one of them throughout.",
-                    text=rows[i].cell(columns[j]),
-                )
-                raise self.refusal(rows[i], problem)
-            values[i, j] = options[self.decimal_mark]
+        for (i, row), (j, column) in product(enumerate(rows), enumerate(columns)):
+            options = readings(row.cell(column))
+            if not options and (angle := read_angle(row.cell(column))):
+                values[i, j], angles[j] = angle.degrees, row
+                continue
+            if not options:
+                raise self._not_a_number(row, column)
+            if len(options) == 1:
+                marks.update(options)
+            elif options["."] != options[","]:
+                doubtful.append((i, j))
+            values[i, j] = next(iter(options.values()))
+        unclear = [rows[i].cell(columns[j]) for i, j in doubtful]
+        self._settle_decimal_mark(marks, unclear, look_grouped)
+        for i, j in doubtful:
+            values[i, j] = self._by_the_settled_mark(rows[i], columns[j])
         for j, row in angles.items():
             if np.abs(values[:, j]).max() > 360:  # so the column is not one of degrees
                 raise self._not_a_number(row, columns[j])
         return values
+
+    def _by_the_settled_mark(self, row: Row, column: int) -> float:
+        if self.decimal_mark is None:
+            problem = tr(
+                "{text!r} is ambiguous, as the file has both decimal points and decimal commas. "
+                "Use one of them throughout.",
+                text=row.cell(column),
+            )
+            raise self.refusal(row, problem)
+        return readings(row.cell(column))[self.decimal_mark]
 
     def _settle_decimal_mark(
         self, shown: set[str | None], doubtful: list[str], look_grouped: bool

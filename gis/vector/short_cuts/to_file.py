@@ -40,7 +40,7 @@ def written_by_gdal(
     crs, count = proj.as_wkt(str(mapping.to_crs)), table.GetFeatureCount()
     options = ["-f", origin.driver, "-nln", destination.layer_name, "-gt", "unlimited"]
     options += ["-s_srs", crs, "-t_srs", crs, "-ct", _operation(mapping)]
-    options += ["-update"] * stand_in.exists()
+    options += ["-update"] if stand_in.exists() else []
     options += ["-preserve_fid"] if destination.is_geopackage else ["-select", ""]
     failure = tr("Cannot write {path}.", path=destination.path)
     with gdal_work(failure, features.progress) as callback:
