@@ -11,8 +11,9 @@ from ..core.text import tr
 from ..job.crop import Crop
 from ..job.geotransform import Raster, as_affine
 from ..job.systems import Systems
-from .readers import iiif, read_control_points
+from .readers import read_control_points
 from .readers.options import ReadOptions
+from .readers.programs import iiif
 from .text.encoding import read_text
 
 

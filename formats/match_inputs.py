@@ -12,13 +12,13 @@ from ..core.text import tr
 from ..job.job import Job
 from ..job.pairing import PointList
 from ..job.systems import Systems
+from .readers.columns.meanings import reading_of
+from .readers.columns.sides import Input
 from .readers.declared_crs import with_crs
-from .readers.meanings import reading_of
-from .readers.names import SKIP
 from .readers.opening import open_file
 from .readers.options import ReadOptions
-from .readers.sheet import Sheet
-from .readers.sides import Input
+from .readers.sheets.names import SKIP
+from .readers.sheets.sheet import Sheet
 from .readers.tables import point_list
 from .streams.tables import TEXT_ENDINGS
 

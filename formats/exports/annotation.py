@@ -15,7 +15,7 @@ from ...job.crs.proj import convert_in_plan
 from ...job.geotransform import Raster, as_affine
 from ...job.job import Job
 from ..rasters import describe_raster
-from ..readers.iiif import image_of
+from ..readers.programs.iiif import image_of
 from ..text.encoding import read_text
 from .request import Exported, Request
 

@@ -1,4 +1,4 @@
-"""The one reader of control points. `weighing` has the rule by which it reads tables."""
+"""The one reader of control points. `columns.weighing` has the rule for tables."""
 
 from __future__ import annotations
 
@@ -10,19 +10,19 @@ from pathlib import Path
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.job import Job
+from .columns.meanings import reading_of
+from .columns.misfit import is_mirrored
+from .columns.sides import Input, Side
+from .columns.weighing import Reading, UnsettledError
 from .declared_crs import with_crs
 from .dialects import Dialect, dialect_of
 from .gdal_layers import Layer
-from .meanings import reading_of
-from .misfit import is_mirrored
-from .names import SIDES
 from .opening import open_file
 from .options import ReadOptions
 from .pixels import is_of_a_drawing, raster_beside, with_rows_downward, with_space
-from .sheet import Sheet
-from .sides import Input, Side
+from .sheets.names import SIDES
+from .sheets.sheet import Sheet
 from .tables import read_lists, read_pairs
-from .weighing import Reading, UnsettledError
 
 _DEGREES = "EPSG:4326"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...core.errors import CoordfitError
 from ...core.text import tr
 from ..text.cells import count_numbers, is_number
-from .sheet import Sheet
+from .sheets.sheet import Sheet
 
 _PAIRS = ("source_x", "source_y", "target_x", "target_y")
 _PAIRS_IN_SPACE = ("source_x", "source_y", "source_z", "target_x", "target_y", "target_z")

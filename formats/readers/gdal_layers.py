@@ -17,7 +17,7 @@ from ...job.pairing import id_text
 from ..text.angles import evident_value
 from ..text.cells import Row
 from ..text.table import Table, split_head
-from .header import Position, read_header
+from .sheets.header import Position, read_header
 
 # Others can name further files and servers to read.
 _DRIVERS = (

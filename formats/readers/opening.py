@@ -13,13 +13,13 @@ from ...job.job import Job
 from ..files import require_readable_size
 from ..text.encoding import is_binary, read_text, text_encoding, text_lines
 from ..text.table import open_table
-from . import ozi
 from .dialects import refuse_foreign
-from .gcp_options import holds_gcp_options, read_gcp_options
 from .gdal_layers import Layer, layer_names, open_layer
-from .iiif import read_annotation
 from .options import ReadOptions
-from .raster_gcps import read_gcps
+from .programs import ozi
+from .programs.gcp_options import holds_gcp_options, read_gcp_options
+from .programs.iiif import read_annotation
+from .programs.raster_gcps import read_gcps
 
 _LINES, _CHARACTERS = 30, 4000  # at a file's start, that tell its format
 

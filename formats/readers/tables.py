@@ -16,9 +16,9 @@ from ...job.pairing import PointList, paired_job
 from ...job.systems import Systems
 from ..text.cells import Row
 from ..text.encoding import FALLBACK_ENCODING
-from .names import SIDES, SKIP
 from .options import ReadOptions
-from .sheet import Sheet
+from .sheets.names import SIDES, SKIP
+from .sheets.sheet import Sheet
 
 _HEIGHTS = ("z", "source_z", "target_z")
 

@@ -11,14 +11,14 @@ from ...core.text import tr
 from ...job.crs.properties import is_geographic
 from ...job.mapping import Mapping
 from ...job.route import Route
-from ..readers.angle_columns import ANGLE_PARTS
-from ..readers.header import stated_order
-from ..readers.layouts import credit_of_ids, laid_out, starts
-from ..readers.named import named_positions, named_reading, rivals_of
-from ..readers.names import SKIP
-from ..readers.sheet import Sheet
-from ..readers.sides import Side
-from ..readers.weighing import Meanings, Reading, Witness, preferring, unsettled, weigh
+from ..readers.columns.layouts import credit_of_ids, laid_out, starts
+from ..readers.columns.named import named_positions, named_reading, rivals_of
+from ..readers.columns.sides import Side
+from ..readers.columns.weighing import Meanings, Reading, Witness, preferring, unsettled, weigh
+from ..readers.sheets.angle_columns import ANGLE_PARTS
+from ..readers.sheets.header import stated_order
+from ..readers.sheets.names import SKIP
+from ..readers.sheets.sheet import Sheet
 
 _FAR = 10  # times as far from the control points
 _FARTHER = 3

@@ -20,12 +20,12 @@ from ...job.mapping import Mapping
 from ...job.notices import Loss
 from ...job.route import Route
 from ..files import require_distinct, staged
-from ..readers.angle_columns import ANGLE_PARTS
-from ..readers.named import named_positions
-from ..readers.names import SKIP
+from ..readers.columns.named import named_positions
+from ..readers.columns.sides import Side
 from ..readers.opening import crs_beside
-from ..readers.sheet import Sheet
-from ..readers.sides import Side
+from ..readers.sheets.angle_columns import ANGLE_PARTS
+from ..readers.sheets.names import SKIP
+from ..readers.sheets.sheet import Sheet
 from ..text.cells import Row, rewritten
 from ..text.encoding import BYTE_ORDER_MARK, encoded, exact_lines
 from ..text.numerals import readings

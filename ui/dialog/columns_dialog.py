@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QDialog, QTableWidget, QTableWidgetItem, QWidget
 
 from ...core.text import tr
-from ...formats.readers.names import SKIP
-from ...formats.readers.sheet import Sheet
+from ...formats.readers.sheets.names import SKIP
+from ...formats.readers.sheets.sheet import Sheet
 from ..widgets import Choice, Text, button, column, row
 from .table_preview import MOST_COLUMNS, meaning_title
 

@@ -14,7 +14,7 @@ from ...formats.origins import file_origin, options_of
 from ...formats.readers import tables_in
 from ...formats.readers.opening import sheets_in
 from ...formats.readers.options import ReadOptions
-from ...formats.readers.sheet import LIST_MEANINGS, PAIR_MEANINGS, Sheet
+from ...formats.readers.sheets.sheet import LIST_MEANINGS, PAIR_MEANINGS, Sheet
 from ...gis.compat import RASTER_LAYERS
 from ...gis.crs import crs_text, qgis_crs
 from ...gis.points.datasets import dataset_of, find_layer

@@ -7,8 +7,8 @@ from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
 
 from ...core.text import tr
-from ...formats.readers.names import SKIP
-from ...formats.readers.sheet import Sheet
+from ...formats.readers.sheets.names import SKIP
+from ...formats.readers.sheets.sheet import Sheet
 from ...formats.text.cells import is_number
 
 MOST_COLUMNS = 100

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.text import tr
+from ....core.text import tr
+from ..sheets.names import SKIP
 from .misfit import is_mirrored
-from .names import SKIP
 from .sides import Input, Side
 from .weighing import Reading
 

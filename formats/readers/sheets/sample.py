@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..text.angles import evident_value, likely_value, read_angle
-from ..text.cells import Row
+from ...text.angles import evident_value, likely_value, read_angle
+from ...text.cells import Row
 from .angle_columns import Parts, angle_parts, as_named, spelled
 from .names import SKIP, Name
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from ...core.errors import CoordfitError
-from ...core.text import listing, tr
+from ....core.errors import CoordfitError
+from ....core.text import listing, tr
 
 Meanings = tuple[str, ...]  # one for each column of a table
 _MOST_NAMED = 3

@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..text.angles import evident_value
-from ..text.cells import Row, count_numbers, is_number
+from ...text.angles import evident_value
+from ...text.cells import Row, count_numbers, is_number
 from .vocabulary import COUNTED, SUMMARIES, letters
 
 _LONGEST = 10  # rows

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..text.angles import HEMISPHERES
-from ..text.cells import Row
+from ...text.angles import HEMISPHERES
+from ...text.cells import Row
 from .names import Name
 
 ANGLE_PARTS = ("minutes", "seconds", "hemisphere")  # in columns of their own, beside the degrees

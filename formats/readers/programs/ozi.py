@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.job import Job
-from ..text.angles import read_angle
-from ..text.numerals import readings
-from .pixels import image_job
-from .vocabulary import letters
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.job import Job
+from ...text.angles import read_angle
+from ...text.numerals import readings
+from ..pixels import image_job
+from ..sheets.vocabulary import letters
 
 SIGNATURE = "OziExplorer Map Data File"
 _DATUM_LINE = 4

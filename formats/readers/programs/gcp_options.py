@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.job import Job
-from .pixels import image_job
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.job import Job
+from ..pixels import image_job
 
 _OPTION = r"(?<!\S)--?gcp"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

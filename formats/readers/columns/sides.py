@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...job.crs.area import outside_area
-from ...job.crs.properties import is_geographic
-from .header import Position
-from .sheet import Sheet
+from ....core.errors import CoordfitError
+from ....job.crs.area import outside_area
+from ....job.crs.properties import is_geographic
+from ..sheets.header import Position
+from ..sheets.sheet import Sheet
 from .weighing import Meanings, Reading
 
 _FAR_FROM_THE_ORIGIN = 1e5  # as on a national grid, and hardly on a plan or a scan

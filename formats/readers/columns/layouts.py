@@ -7,10 +7,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...core.text import listing, tr
-from .names import SKIP
-from .sample import Sample
-from .sheet import Sheet
+from ....core.text import listing, tr
+from ..sheets.names import SKIP
+from ..sheets.sample import Sample
+from ..sheets.sheet import Sheet
 from .weighing import Reading
 
 _SOURCE, _TARGET = (tuple(f"{side}_{axis}" for axis in "xyz") for side in ("source", "target"))

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import as_numbers
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.crop import Crop
-from ...job.geotransform import Raster
-from ...job.job import Job
-from .options import ReadOptions
-from .pixels import image_job
+from ....core.arrays import as_numbers
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.crop import Crop
+from ....job.geotransform import Raster
+from ....job.job import Job
+from ..options import ReadOptions
+from ..pixels import image_job
 
 Size = tuple[float, float]
 _DEEPEST = 8

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.crs.references import gdal_crs_text
-from ...job.job import Job
-from ..rasters import open_raster
-from .pixels import image_job
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.crs.references import gdal_crs_text
+from ....job.job import Job
+from ...rasters import open_raster
+from ..pixels import image_job
 
 _SIDE_FILE = ".aux.xml"
 

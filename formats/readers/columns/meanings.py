@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations, product
 
-from ...core.text import tr
-from ..text.advice import advice_on_cells
+from ....core.text import tr
+from ...text.advice import advice_on_cells
+from ..options import ReadOptions
+from ..sheets.header import Position, stated_order, suggested_order
+from ..sheets.names import SKIP
+from ..sheets.sheet import Sheet
 from .axes import with_axes_weighed
 from .doubts import doubt_of_degrees, doubt_of_direction, doubt_of_pairs, doubts_of_heights
-from .header import Position, stated_order, suggested_order
 from .layouts import credit_of_ids, interleaved_layouts, list_layouts, pair_layouts
 from .misfit import fitting
 from .named import id_columns, named_positions, named_reading
-from .names import SKIP
-from .options import ReadOptions
-from .sheet import Sheet
 from .sides import Input, id_key
 from .weighing import Meanings, Reading, UnsettledError, Witness, decide, preferring, weigh
 

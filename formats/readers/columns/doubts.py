@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...core.text import tr
-from .header import stated_order, suggested_order
-from .names import SKIP
+from ....core.text import tr
+from ..sheets.header import stated_order, suggested_order
+from ..sheets.names import SKIP
 from .sides import Side
 
 

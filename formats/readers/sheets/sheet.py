@@ -9,15 +9,15 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.points.inputs import ROLES
-from ...core.text import listing, tr
-from ..text.advice import advice_on_cells
-from ..text.cells import WHITESPACE, Row, is_number
-from ..text.numerals import readings
-from ..text.spacing import Spacing, has_ids_of_two_words, with_id_joined
-from ..text.spreadsheet import unguarded
-from ..text.table import Table
+from ....core.errors import CoordfitError
+from ....core.points.inputs import ROLES
+from ....core.text import listing, tr
+from ...text.advice import advice_on_cells
+from ...text.cells import WHITESPACE, Row, is_number
+from ...text.numerals import readings
+from ...text.spacing import Spacing, has_ids_of_two_words, with_id_joined
+from ...text.spreadsheet import unguarded
+from ...text.table import Table
 from .angle_columns import ANGLE_PARTS, with_whole_angles
 from .footers import without_footer
 from .header import Header

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...core.points.inputs import ROLES
-from ...core.text import listing, tr
-from .header import Position
-from .names import SIDES, SKIP, Name
-from .sheet import Sheet
-from .vocabulary import FLAGS, STATES, folded, letters
+from ....core.points.inputs import ROLES
+from ....core.text import listing, tr
+from ..sheets.header import Position
+from ..sheets.names import SIDES, SKIP, Name
+from ..sheets.sheet import Sheet
+from ..sheets.vocabulary import FLAGS, STATES, folded, letters
 from .weighing import Reading
 
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from ...core.text import tr
-from ..text.cells import WHITESPACE, Row, count_numbers, is_number
-from ..text.spacing import has_ids_of_two_words, with_id_joined
-from ..text.table import Table
+from ....core.text import tr
+from ...text.cells import WHITESPACE, Row, count_numbers, is_number
+from ...text.spacing import has_ids_of_two_words, with_id_joined
+from ...text.table import Table
 from .header import Header, read_header, stated_order, suggested_order
 from .names import MARKS, Name, read_names, words_of
 from .vocabulary import KINDS, letters

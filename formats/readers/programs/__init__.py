@@ -1,0 +1,1 @@
+"""Other programs' control points, which are no tables."""
