@@ -80,7 +80,7 @@ def _warnings(request: Request) -> tuple[str, ...]:
     local = tr(
         "The local distortion is not in this export: its residuals are those of the global fit."
     )
-    return request.coordinates_warnings + (local,) * request.mapping.is_local
+    return request.coordinates_warnings + ((local,) if request.mapping.is_local else ())
 
 
 def _residuals(request: Request) -> np.ndarray:
@@ -107,9 +107,8 @@ def _sigmas(points: ControlPoints) -> tuple[list[np.ndarray], list[str]]:
         np.sqrt(np.broadcast_to(each, (count, d))) * ~points.held[:, None] for each in variances
     ]
     correlated = any(np.triu(each, 1).any() for each in covariances)
-    return sigmas, [
-        tr("The table has standard deviations, but not their correlations.")
-    ] * correlated
+    lost = tr("The table has standard deviations, but not their correlations.")
+    return sigmas, [lost] if correlated else []
 
 
 def _per_side(pattern: str, sides: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
