@@ -37,6 +37,13 @@ def group_columns(measures: Measures) -> list[Column]:
             [group.count for group in groups],
         ),
         Column(
+            "sigma",
+            f"σ ({measures.unit})",
+            tr("The estimated standard deviation of a pair along one axis, both sides together."),
+            [measures.typical(float(np.sqrt(variances[own].mean()))) for own in members],
+            digits,
+        ),
+        Column(
             "factor",
             tr("Factor"),
             tr(
@@ -59,20 +66,6 @@ def group_columns(measures: Measures) -> list[Column]:
             tr("In which the group's true factor lies."),
             [group.interval for group in groups],
             span,
-        ),
-        Column(
-            "sigma",
-            f"σ ({measures.unit})",
-            tr("The resulting standard deviation of a pair along one axis, both sides together."),
-            [measures.typical(float(np.sqrt(variances[own].mean()))) for own in members],
-            digits,
-        ),
-        Column(
-            "rmse",
-            tr("RMSE ({unit})", unit=measures.unit),
-            "",
-            [measures.rms(fit.residuals, own & fit.used) for own in members],
-            digits,
         ),
     ]
 

@@ -57,7 +57,7 @@ def test_the_command_takes_a_column_and_reports_each_group(pairs, coordfit, tmp_
     assert "(no group) is too small to tell" in done.stdout + done.stderr
     factor = json.loads((tmp_path / "fit.json").read_text())["group_factors"]["<GNSS>"]
     row = next(line for line in done.stdout.splitlines() if line.startswith("<GNSS>"))
-    assert row.split()[1:3] == ["8", f"{factor:.3g}"]
+    assert row.split()[1:4] == ["8", *[f"{factor:.3g}"] * 2]
 
 
 def test_the_exported_table_gives_the_same_fit_without_groups(pairs, coordfit, tmp_path):
