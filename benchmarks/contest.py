@@ -6,8 +6,9 @@ import multiprocessing
 import re
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 _MOST_RUNS, _PATIENCE = 5, 10.0  # seconds
@@ -25,7 +26,24 @@ class Contest(NamedTuple):
     make_data: Callable[[Path], None] = Path.touch
 
 
-def hold(contest: Contest) -> bool:
+class Series(NamedTuple):
+    """One kind of work on several scenes, where the ratio depends on the scene."""
+
+    name: str
+    contests: Sequence[Contest]
+
+
+def hold(event: Contest | Series) -> bool:
+    """Whether the answers agree."""
+    if isinstance(event, Contest):
+        return _ratio_and_agreement(event)[1]
+    ratios, agreements = zip(*map(_ratio_and_agreement, event.contests))
+    spread = f"{min(ratios):.1f} to {max(ratios):.1f}"
+    print(f"{event.name}\n  median ratio {median(ratios):.1f} ({spread}) on {len(ratios)} scenes")
+    return all(agreements)
+
+
+def _ratio_and_agreement(contest: Contest) -> tuple[float, bool]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _apart(contest.make_data, folder)
@@ -36,7 +54,7 @@ def hold(contest: Contest) -> bool:
     print(f"{contest.name}\n  Coordfit: {ours:.3f} s, {our_peak:.0f} MB")
     print(f"  {contest.peer_name}: {peer:.3f} s, {peer_peak:.0f} MB")
     print(f"  ratio {peer / ours:.2f}; {remark}{'' if agree else '; THEY DISAGREE'}", flush=True)
-    return agree
+    return peer / ours, agree
 
 
 def _apart(function: Callable[..., Any], *arguments: Any) -> Any:

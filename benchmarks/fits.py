@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import weighted_fits
 from contest import Contest
 from scipy.spatial.transform import Rotation
 
@@ -31,32 +32,10 @@ def scene(count: int, weighted: bool = False, spoilt: float = 0.0) -> tuple[np.n
     return source, target, *sigmas
 
 
-def weighted(model: str, count: int, _folder: Path) -> Work:
+def weighted(count: int, _folder: Path) -> Work:
     source, target, source_sigma, target_sigma = scene(count, weighted=True)
     sigmas = {"source_sigma": source_sigma, "target_sigma": target_sigma}
-    return lambda: fit(source, target, model, **sigmas).transformation(CORNERS)
-
-
-def odrpack(model: str, count: int, _folder: Path) -> Work:
-    """From the unweighted least-squares solution, as ours starts from a closed form."""
-    from scipy import odr
-
-    source, target, source_sigma, target_sigma = scene(count, weighted=True)
-
-    def mapped(beta: np.ndarray, points: np.ndarray) -> np.ndarray:
-        if model == "affine":
-            return beta[:9].reshape(3, 3) @ points + beta[9:, None]
-        return beta[3] * Rotation.from_rotvec(beta[:3]).as_matrix() @ points + beta[4:, None]
-
-    def work() -> np.ndarray:
-        rows = np.linalg.lstsq(np.column_stack([source, np.ones(count)]), target, rcond=None)[0]
-        matrix, scale = rows[:3].T, np.cbrt(np.linalg.det(rows[:3]))
-        turn = Rotation.from_matrix(matrix / scale).as_rotvec()
-        start = np.append(matrix if model == "affine" else [*turn, scale], rows[3])
-        data = odr.RealData(source.T, target.T, sx=source_sigma.T, sy=target_sigma.T)
-        return mapped(odr.ODR(data, odr.Model(mapped), start).run().beta, CORNERS.T).T
-
-    return work
+    return lambda: fit(source, target, **sigmas).transformation(CORNERS)
 
 
 def plain(spoilt: float, count: int, _folder: Path) -> Work:
@@ -69,11 +48,7 @@ def closed_form(count: int, _folder: Path) -> Work:
     from skimage.transform import estimate_transform
 
     source, target = scene(count)[:2]
-    return lambda: estimate_transform(
-        "similarity",
-        source,
-        target,
-    )(CORNERS)
+    return lambda: estimate_transform("similarity", source, target)(CORNERS)
 
 
 def ransac(spoilt: float, count: int, _folder: Path) -> Work:
@@ -99,16 +74,7 @@ def near_the_truth(ours: np.ndarray, peers: np.ndarray) -> tuple[bool, str]:
 
 
 CONTESTS = [
-    *(
-        Contest(
-            f"fit: 3D {model}, 100,000 points, a sigma per point and axis",
-            partial(weighted, model, 100_000),
-            "ODRPACK",
-            partial(odrpack, model, 100_000),
-            same,
-        )
-        for model in ("affine", "similarity")
-    ),
+    weighted_fits.SERIES,
     Contest(
         "fit: 3D similarity, 1,000,000 points, equal precision",
         partial(plain, 0.0, 1_000_000),
@@ -126,9 +92,9 @@ CONTESTS = [
     ),
     Contest(
         "growth: 100,000 weighted 3D points",
-        partial(weighted, "similarity", 100_000),
+        partial(weighted, 100_000),
         "ten times as many",
-        partial(weighted, "similarity", 1_000_000),
+        partial(weighted, 1_000_000),
         near_the_truth,
     ),
 ]
