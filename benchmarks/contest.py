@@ -68,5 +68,8 @@ def _best_of_some(entrant: Entrant, folder: Path) -> tuple[float, float, Any]:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
-    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
-    return min(times), peak, answer() if callable(answer) else answer
+    return min(times), peak_megabytes(), answer() if callable(answer) else answer
+
+
+def peak_megabytes() -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000

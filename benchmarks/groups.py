@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coordfit.core import fit
 
-RUNS = 300
+RUNS = 500
 MATRIX = np.array([[0.8, -0.6], [0.6, 0.8]])
 CORNERS = 1000.0 * np.indices((2, 2)).reshape(2, -1).T
 # Each group's number of points and standard deviation.
@@ -19,26 +21,44 @@ SCENES = (
 )
 
 
-def simulate() -> None:
-    print("groups: mean factor over the true one; share of 95 % ranges that hold it; error at the")
-    print("corners over that with true weights, with groups and without; fits with a false alarm")
+class Run(NamedTuple):
+    factors: np.ndarray  # over the true ones
+    covered: float  # the share of the 95 % ranges that hold the true factor
+    squares: np.ndarray  # of the error at the corners: with groups, true weights and no weights
+    alarms: np.ndarray  # whether a point is suspect, in the same three fits
+
+
+def simulate() -> bool:
+    """Whether the factors of groups of ten points or more are right to 5 % on average."""
+    is_met = True
     for scene in SCENES:
+        counts, sigmas = map(np.array, zip(*scene))
         random = np.random.default_rng(0)
-        runs = [_one_run(*np.transpose(scene), random) for _ in range(RUNS)]
-        ratios, covered, squares, alarms = (np.mean(each, axis=0) for each in zip(*runs))
-        grouped, true, plain = np.sqrt(squares)
-        errors = f"{grouped / true:.2f} and {plain / true:.2f}"
-        print(f"  {scene}: {ratios.round(3)}; {covered:.1%}; {errors}; {alarms:.1%}", flush=True)
+        runs = [_one_run(counts, sigmas, random) for _ in range(RUNS)]
+        mean = Run(*(np.mean(each, axis=0) for each in zip(*runs)))
+        grouped, _, plain = np.sqrt(mean.squares / mean.squares[1])
+        print(
+            f"groups: {scene}\n"
+            f"  factors over the true ones {mean.factors.round(2)}, in range {mean.covered:.0%}\n"
+            f"  error over that with true weights {grouped:.2f}, without groups {plain:.2f}\n"
+            f"  false alarms {mean.alarms[0]:.1%}, with true weights {mean.alarms[1]:.1%}",
+            flush=True,
+        )
+        is_met &= bool((abs(mean.factors - 1)[counts >= 10] < 0.05).all())
+    return is_met
 
 
-def _one_run(counts: np.ndarray, sigmas: np.ndarray, random: np.random.Generator) -> tuple:
-    labels = np.repeat(np.arange(len(counts)), counts.astype(int))
+def _one_run(counts: np.ndarray, sigmas: np.ndarray, random: np.random.Generator) -> Run:
+    labels = np.repeat(np.arange(len(counts)), counts)
     source = random.uniform(0, 1000, (len(labels), 2))
     target = random.normal(source @ MATRIX.T, sigmas[labels, None])
     grouped = fit(source, target, target_sigma=1, groups=labels)
     fits = grouped, fit(source, target, target_sigma=sigmas[labels]), fit(source, target)
-    squares = [np.square(each.transformation(CORNERS) - CORNERS @ MATRIX.T).mean() for each in fits]
+    errors = np.array([each.transformation(CORNERS) for each in fits]) - CORNERS @ MATRIX.T
     ranges = [group.interval or (np.nan, np.nan) for group in grouped.groups.values()]
-    covered = np.mean([low < sigma < high for sigma, (low, high) in zip(sigmas, ranges)])
-    ratios = list(grouped.group_factors.values()) / sigmas
-    return ratios, covered, squares, grouped.point_tests.suspect.any()
+    return Run(
+        factors=list(grouped.group_factors.values()) / sigmas,
+        covered=np.mean([low < sigma < high for sigma, (low, high) in zip(sigmas, ranges)]),
+        squares=np.square(errors).mean(axis=(1, 2)),
+        alarms=np.array([each.point_tests.suspect.any() for each in fits]),
+    )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from itertools import permutations
 from pathlib import Path
+from typing import NamedTuple
 
 import matching_cases as cases
 import numpy as np
+from contest import peak_megabytes
 
 from coordfit.core import CoordfitError, match
 
@@ -22,8 +24,15 @@ _REAL_LAYERS = (  # with how far apart their makers have them, at most, in metre
 )
 
 
-def score(title: str, made: list[cases.Case], matcher: Matcher = match) -> float:
-    """A case is solved if most of its pairs are right. Gives the median processor time."""
+class Score(NamedTuple):
+    solved: float  # the share of the cases in which most pairs are right
+    wrong: int  # the cases with pairs of which most are not
+    right: float  # of the solved cases' pairs
+    found: float  # of their true pairs
+    seconds: float  # the median processor time
+
+
+def score(title: str, made: list[cases.Case], matcher: Matcher = match) -> Score:
     tally, times = Counter(), []
     for case in made:
         start = time.process_time()
@@ -36,14 +45,14 @@ def score(title: str, made: list[cases.Case], matcher: Matcher = match) -> float
             tally.update(solved=1, right=right, given=len(pairs), true=true)
         elif len(pairs):
             tally.update(wrong=1)
-    shares = [100 * tally["right"] / max(tally[whole], 1) for whole in ("given", "true")]
+    shares = [tally["right"] / max(tally[whole], 1) for whole in ("given", "true")]
     print(
         f"{title}: {tally['solved']} of {len(made)} solved, {tally['wrong']} wrong; "
-        f"{shares[0]:.1f} % of the pairs right, {shares[1]:.1f} % of the true ones found; "
+        f"{shares[0]:.1%} of the pairs right, {shares[1]:.1%} of the true ones found; "
         f"{np.median(times):.2f} s, at most {max(times):.1f} s",
         flush=True,
     )
-    return float(np.median(times))
+    return Score(tally["solved"] / len(made), tally["wrong"], *shares, float(np.median(times)))
 
 
 def matcher_or_nothing(matcher: Matcher, source: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -69,33 +78,35 @@ def astroalign_pairs(source: np.ndarray, target: np.ndarray, scale: float) -> np
     return np.column_stack(rows)
 
 
-def overlap(data: Path) -> None:
-    score("Kastoria", [cases.overlapping(data, seed) for seed in range(100)])
+def overlap(data: Path) -> bool:
+    ours = score("Kastoria", [cases.overlapping(data, seed) for seed in range(100)])
+    return ours.solved >= 0.95 and ours.right >= 0.99 and ours.found >= 0.9 and not ours.wrong
 
 
-def few_points(data: Path) -> None:
+def few_points(data: Path) -> bool:
     made = [cases.overlapping(data, seed, 80) for seed in range(50)]
-    score("80 points", made)
-    for metres in (1, 2):
-        score(
-            f"  astroalign, within {metres} m",
-            made,
-            lambda source, target, metres=metres: astroalign_pairs(source, target, metres),
-        )
+    ours = score("80 points", made)
+    peers = [
+        score(f"  astroalign, within {metres} m", made, partial(astroalign_pairs, scale=metres))
+        for metres in (1, 2)
+    ]
+    return ours.solved > max(peer.solved for peer in peers) and not ours.wrong
 
 
-def large(data: Path) -> None:
+def large(data: Path) -> bool:
     small, whole = (
         score(f"{count:,} parcels", [cases.town(data, seed, count) for seed in range(10)])
         for count in (1400, 14_000)
     )
-    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
-    print(f"  ten times the points took {whole / small:.1f} times as long; {peak:.0f} MB")
+    growth, peak = whole.seconds / small.seconds, peak_megabytes()
+    print(f"  ten times the points took {growth:.1f} times as long; {peak:.0f} MB")
+    return whole.solved >= 0.9 and growth <= 15 and peak < 1000
 
 
-def real_layers(data: Path) -> None:
+def real_layers(data: Path) -> bool:
     from matching_layers import miss_after_matching, real_geometries
 
+    unsolved = 0
     for name, layers, allowed in _REAL_LAYERS:
         start, misses = time.process_time(), []
         for ours, theirs in permutations(layers, 2):
@@ -108,9 +119,11 @@ def real_layers(data: Path) -> None:
             f"{(time.process_time() - start) / len(misses):.1f} s",
             flush=True,
         )
+        unsolved += len(misses) - len(solved)
+    return not unsolved
 
 
-def no_answer(data: Path) -> None:
+def no_answer(data: Path) -> bool:
     from matching_layers import miss_after_matching, polygons
 
     def as_points(source: np.ndarray, target: np.ndarray) -> bool:
@@ -125,6 +138,7 @@ def no_answer(data: Path) -> None:
         sides = (polygons([outlines[row] for row in rows]) for rows in cases.suburbs(data, random))
         return miss_after_matching(*sides, random) is not None
 
+    wrong = 0
     for title, count, is_accepted in (
         ("grids", 120, lambda random: as_points(*cases.grids(random))),
         ("unrelated sets", 130, lambda random: as_points(*cases.unrelated(random))),
@@ -138,10 +152,12 @@ def no_answer(data: Path) -> None:
             f"{(time.process_time() - start) / count:.1f} s",
             flush=True,
         )
+        wrong += len(accepted)
+    return not wrong
 
 
 # `large` comes first, so that the peak of memory is its own.
-PARTS = {
+STUDIES = {
     "pairs: large": large,
     "pairs: overlap": overlap,
     "pairs: few points": few_points,

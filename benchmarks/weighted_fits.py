@@ -52,7 +52,6 @@ class Answer(NamedTuple):
     shift: np.ndarray
     shift_std: np.ndarray
     corrections: np.ndarray  # of both sides, in their standard deviations
-    steps: int
 
 
 def ours(scene: Scene, _folder: Path) -> Callable[[], Callable[[], Answer]]:
@@ -63,7 +62,7 @@ def ours(scene: Scene, _folder: Path) -> Callable[[], Callable[[], Answer]]:
         shift, covariance = result.transformation.translation, result.covariance
         corrections = result.source_corrections, result.target_corrections
         std = np.sqrt(np.diag(covariance))[-scene.dimension :]
-        return lambda: Answer(shift, std, np.divide(corrections, sigmas), result.iterations)
+        return lambda: Answer(shift, std, np.divide(corrections, sigmas))
 
     return work
 
@@ -77,8 +76,10 @@ def odrpack(scene: Scene, _folder: Path) -> Callable[[], Callable[[], Answer]]:
     def work() -> Callable[[], Answer]:
         data = odr.RealData(source.T, target.T, sx=sigmas[0].T, sy=sigmas[1].T)
         run = odr.ODR(data, odr.Model(scene.mapped), _start(scene, source, target)).run()
-        corrections, steps = (run.delta.T, run.eps.T), run.iwork[run.work_ind["niter"]]
-        return lambda: Answer(run.beta[-d:], run.sd_beta[-d:], np.divide(corrections, sigmas), steps)
+        # Its own sd_beta takes the redundancy from the number of points, not of coordinates.
+        variances = np.diag(run.cov_beta) * run.sum_square / (COUNT * d - len(run.beta))
+        shift, std, corrections = run.beta[-d:], variances[-d:] ** 0.5, (run.delta.T, run.eps.T)
+        return lambda: Answer(shift, std, np.divide(corrections, sigmas))
 
     return work
 
@@ -109,7 +110,7 @@ def agree(our: Answer, other: Answer) -> tuple[bool, str]:
         np.abs(other.shift_std / our.shift_std - 1).max(),
     )
     text = "shift, corrections and standard deviations differ by {:.0e}, {:.0e} and {:.0e} σ"
-    return max(gaps) < 0.05, text.format(*gaps) + f"; {our.steps} and {other.steps} steps"
+    return max(gaps) < 0.05, text.format(*gaps)
 
 
 SERIES = Series(
