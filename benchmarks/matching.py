@@ -160,7 +160,7 @@ def no_answer(data: Path) -> bool:
 STUDIES = {
     "pairs: large": large,
     "pairs: overlap": overlap,
-    "pairs: few points": few_points,
-    "pairs: real layers": real_layers,
+    "pairs: few": few_points,
+    "pairs: real": real_layers,
     "pairs: no answer": no_answer,
 }
