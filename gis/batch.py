@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from qgis.core import (
@@ -13,7 +12,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsPointCloudLayer,
     QgsProcessingUtils,
-    QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -24,11 +22,10 @@ from ..formats.files import new_folder
 from ..job.mapping import Mapping
 from ..job.notices import losses_first
 from .crs import preferring
-from .names import free_name
+from .names import file_stem, free_name
 from .progress import Progress
-from .raster.layers import OpenLayers, copy_look, raster_layer, raster_of
-from .raster.transform import RasterJob, RasterOptions
-from .raster.world_file import file_of, file_to_replace, world_file_of
+from .raster.batch import RasterBatch
+from .raster.options import RasterOptions
 from .vector.batch import VectorBatch
 from .vector.change_list import ChangeList
 from .vector.files import Destination, layer_names
@@ -36,32 +33,20 @@ from .vector.in_place import Edit
 from .vector.snapshot import snapshot
 from .vector.transform import VectorOptions
 
-WORLD_FILE = "world"
-
 
 @dataclass(frozen=True)
 class Outputs:
-    """Temporary layers, or one `geopackage`, or a file per layer in a `folder`."""
+    """For vectors temporary layers, or one `geopackage`, or a file per layer in a `folder`."""
 
     geopackage: Path | None = None
     folder: Path | None = None
     extension: str = ".gpkg"
-    raster_extension: str = ".tif"  # or ".vrt", or WORLD_FILE for one beside the raster
-
-    def raster_paths(self, layers: Sequence[QgsRasterLayer]) -> list[Path]:
-        """Beside a GeoPackage. But for a world file, no existing file is among them."""
-        if self.raster_extension == WORLD_FILE or not layers:
-            return [world_file_of(file_of(layer.source())) for layer in layers]
-        return self._files([layer.name() for layer in layers], self.raster_extension)
+    rasters: Sequence[Path] = ()  # one for each raster layer, in their order
 
     def list_of_changes(self) -> Path:
-        return self._files(["changes"], ".csv")[0]
-
-    def _files(self, names: Sequence[str], extension: str) -> list[Path]:
         folder = self.folder or (self.geopackage and self.geopackage.parent)
         folder = folder or new_folder(Path(QgsProcessingUtils.tempFolder()))
-        files = replace(self, geopackage=None, folder=folder, extension=extension)
-        return [each.path for each in files.destinations(names)]
+        return Outputs(folder=folder, extension=".csv").destinations(["changes"])[0].path
 
     def destinations(self, names: Sequence[str]) -> list[Destination]:
         """None for temporary layers. No existing file or layer is ever among them."""
@@ -77,10 +62,6 @@ class Outputs:
             path = self.geopackage or Path(self.folder or "", taken[-1] + self.extension)
             destinations.append(Destination(path, taken[-1]))
         return destinations
-
-
-def file_stem(name: str) -> str:
-    return re.sub(r"[^\w-]+", "_", name).strip("_")[:100] or "layer"
 
 
 def why_not(layer: QgsMapLayer) -> str:
@@ -134,20 +115,9 @@ class Batch:
         self._vectors = VectorBatch(
             copied, outputs.destinations, as_drawings, options.selected_only
         )
-        self._rasters = [
-            (
-                layer.id(),
-                layer.name(),
-                RasterJob(layer.source(), path, mapping, options.rasters, raster_of(layer)),
-            )
-            for layer, path in zip(rasters, outputs.raster_paths(rasters))
-        ]
-        self.replaces: list[Path] = []  # the files to ask about
-        self.writes_world_files = bool(rasters) and outputs.raster_extension == WORLD_FILE
-        self._open: dict[str, OpenLayers] = {}
-        for layer in rasters if self.writes_world_files else []:
-            self.replaces += filter(None, [file_to_replace(file_of(layer.source()))])
-            self._open[layer.id()] = OpenLayers(layer)
+        self._rasters = RasterBatch(rasters, outputs.rasters, mapping, options.rasters)
+        self.replaces = self._rasters.replaces  # the files to ask about
+        self.writes_world_files = self._rasters.writes_world_files
 
     def edit(self) -> None:
         """Those in place. Call it before the user can change the layers again."""
@@ -156,9 +126,9 @@ class Batch:
 
     def run(self, progress: Progress) -> None:
         with ExitStack() as finished:
-            for index, (*_, job) in enumerate(self._rasters):
+            for index, job in enumerate(self._rasters.jobs):
                 finished.enter_context(job.written(progress.part(index, self._count)))
-            progress = progress.rest(len(self._rasters) / self._count)
+            progress = progress.rest(len(self._rasters.jobs) / self._count)
             if self._changes:
                 finished.enter_context(self._changes.written())
                 self._changes.add(self._vectors.features, progress.first(0.5))
@@ -168,7 +138,7 @@ class Batch:
     @property
     def notices(self) -> list[str]:
         of_edits = [notice for edit in self._edits for notice in edit.notices]
-        of_rasters = [notice for *_, job in self._rasters for notice in job.notices]
+        of_rasters = [notice for job in self._rasters.jobs for notice in job.notices]
         of_vectors = [*self._vectors.notices, *(self._changes.notices if self._changes else ())]
         return losses_first([*of_edits, *of_vectors, *of_rasters, *self._passed_over])
 
@@ -178,15 +148,7 @@ class Batch:
 
     def layers(self) -> list[QgsMapLayer]:
         """The new ones. A layer that is edited, or gets a world file, moves itself instead."""
-        layers = self._vectors.layers(_title)
-        for layer_id, name, job in self._rasters:
-            original = QgsProject.instance().mapLayer(layer_id)
-            if job.is_world_file:
-                self._open[layer_id].move(job.crs)
-            else:
-                layers.append(raster_layer(str(job.output), _title(name), job.crs))
-                if original is not None:
-                    copy_look(original, layers[-1])
+        layers = [*self._vectors.layers(_title), *self._rasters.layers()]
         return [*layers, self._changes.layer()] if self._changes else layers
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 
 from qgis.core import QgsIconUtils, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsFileWidget
@@ -12,11 +11,13 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
-from ..gis.batch import WORLD_FILE, Batch, Options, Outputs, why_not
+from ..formats.saved.record import recording
+from ..gis.batch import Batch, Options, Outputs, why_not
 from ..gis.overlays.group import is_overlay
-from .apply_choices import RasterChoices, VectorChoices
 from .file_dialogs import may_replace
 from .messages import showing_refusals
+from .raster_choices import RasterChoices, chosen_path
+from .vector_choices import VectorChoices
 from .widgets import Choice, Notice, Text, button, column, form, holder, row
 from .workspace import Workspace
 
@@ -25,7 +26,7 @@ _IN_PLACE = "in place"
 
 
 class ApplyDialog(QDialog):
-    ready = pyqtSignal(object)  # the batch to run
+    ready = pyqtSignal(object, list)  # the batch to run, and the jobs whose source it places
 
     def __init__(self, workspace: Workspace, proposed: list[QgsMapLayer], parent: QWidget) -> None:
         super().__init__(parent)
@@ -37,9 +38,7 @@ class ApplyDialog(QDialog):
         self._inverse = QCheckBox(tr("Inverse: from target to source"))
         mapping = workspace.result.mapping_so_far if workspace.result else None
         self._vectors = VectorChoices(mapping)
-        self._rasters = RasterChoices(
-            bends=bool(mapping and (mapping.bends or mapping.systems.geocentric))
-        )
+        self._rasters = RasterChoices(mapping.systems if mapping else None)
         self._where = Choice(
             {
                 "memory": tr("Temporary layers"),
@@ -55,7 +54,7 @@ class ApplyDialog(QDialog):
         self._path.setConfirmOverwrite(False)
         apply = button(tr("Apply"), self._apply)
         apply.setDefault(True)
-        self._destination = holder(form((tr("Save to"), self._where), ("", self._path)))
+        self._destination = holder(form((tr("Vectors to"), self._where), ("", self._path)))
         self._hint = Text("")
         buttons = row(None, apply, button(tr("Cancel"), self.reject))
         self.setLayout(
@@ -63,50 +62,41 @@ class ApplyDialog(QDialog):
                 self._layers,
                 self._inverse,
                 self._vectors,
-                self._rasters,
                 self._destination,
+                self._rasters,
                 self._hint,
                 self._notice,
                 buttons,
             )
         )
-        for signal in (
-            self._where.currentIndexChanged,
-            self._layers.itemChanged,
-            self._rasters.way.currentIndexChanged,
-        ):
+        for signal in (self._where.currentIndexChanged, self._layers.itemChanged):
             signal.connect(self._arrange)
-        self.resize(28 * self.fontMetrics().height(), self.sizeHint().height())
         self._arrange()
+        self.resize(32 * self.fontMetrics().height(), self.sizeHint().height())
 
     def _arrange(self) -> None:
         modes, one_file = QgsFileWidget.StorageMode, self._where.key == "package"
         ticked = self._ticked()
         vectors = [layer for layer in ticked if isinstance(layer, QgsVectorLayer)]
-        in_place = self._where.key == _IN_PLACE
+        in_place = bool(vectors) and self._where.key == _IN_PLACE
         self._vectors.offer_for(vectors, in_place)
         self._hint.setText(
-            tr("The layers change in one step, which you can undo. Nothing is saved until you do.")
+            tr("Vectors change in one step, which you can undo. Nothing is saved until you do.")
             if in_place
             else tr("Your data is not changed, and nothing is overwritten without asking.")
         )
-        self._rasters.setVisible(any(isinstance(layer, QgsRasterLayer) for layer in ticked))
-        self._destination.setEnabled(bool(vectors) or self._rasters.way.key != WORLD_FILE)
+        self._rasters.offer_for([layer for layer in ticked if isinstance(layer, QgsRasterLayer)])
+        self._destination.setVisible(bool(vectors))
         self._path.setEnabled(self._where.key not in ("memory", _IN_PLACE))
         self._path.setStorageMode(modes.SaveFile if one_file else modes.GetDirectory)
         self._path.setFilter("GeoPackage (*.gpkg)" if one_file else "")
 
     def _outputs(self) -> Outputs:
-        if self._where.key in ("memory", _IN_PLACE) or not self._destination.isEnabled():
+        if self._where.key in ("memory", _IN_PLACE) or self._destination.isHidden():
             return Outputs()
-        path = Path(self._path.filePath())
-        if not path.is_absolute():
-            raise CoordfitError(tr("Choose where to save, with the full path."))
-        if self._where.key != "package":
-            return Outputs(folder=path, extension=self._where.key)
-        return Outputs(
-            path if path.suffix.lower() == ".gpkg" else path.with_name(f"{path.name}.gpkg")
-        )
+        if self._where.key == "package":
+            return Outputs(chosen_path(self._path, ".gpkg"))
+        return Outputs(folder=chosen_path(self._path), extension=self._where.key)
 
     def _ticked(self) -> list[QgsMapLayer]:
         items = [self._layers.item(place) for place in range(self._layers.count())]
@@ -115,34 +105,33 @@ class ApplyDialog(QDialog):
 
     def _apply(self) -> None:
         with showing_refusals(self._notice):
-            if self._workspace.result is None:
-                raise CoordfitError(self._workspace.refusal or tr("There is no fit to apply."))
-            layers, mapping = self._ticked(), self._workspace.result.mapping
-            if not layers or None in layers:
-                raise CoordfitError(tr("Tick one or more layers that are still in the project."))
-            outputs = replace(self._outputs(), raster_extension=self._rasters.extension)
-            in_place = self._where.key == _IN_PLACE
-            if in_place and outputs.raster_extension != WORLD_FILE and self._rasters.isVisible():
-                raise CoordfitError(
-                    tr("A raster moves in place only by a world file. Choose that, or untick it.")
-                )
-            vectors = replace(self._vectors.options(), in_place=in_place)
-            batch = Batch(
-                layers,
-                mapping.inverse() if self._inverse.isChecked() else mapping,
-                outputs,
-                Options(
-                    vectors,
-                    self._rasters.options(),
-                    self._vectors.selected_only,
-                    self._vectors.lists_changes,
-                ),
-                QgsProject.instance().transformContext(),
-            )
+            batch = self._batch()
             if not batch.replaces or may_replace(self, batch.replaces):
+                places_source = self._workspace.source_layer in self._ticked()
+                is_previewed = places_source and not self._inverse.isChecked()
                 batch.edit()
-                self.ready.emit(batch)
+                self.ready.emit(batch, [self._workspace.draft] if is_previewed else [])
                 self.accept()
+
+    def _batch(self) -> Batch:
+        if self._workspace.result is None:
+            raise CoordfitError(self._workspace.refusal or tr("There is no fit to apply."))
+        layers, mapping = self._ticked(), recording(self._workspace.result)
+        if not layers or None in layers:
+            raise CoordfitError(tr("Tick one or more layers that are still in the project."))
+        options = Options(
+            replace(self._vectors.options(), in_place=self._where.key == _IN_PLACE),
+            self._rasters.options(),
+            self._vectors.selected_only,
+            self._vectors.lists_changes,
+        )
+        return Batch(
+            layers,
+            mapping.inverse() if self._inverse.isChecked() else mapping,
+            replace(self._outputs(), rasters=self._rasters.paths()),
+            options,
+            QgsProject.instance().transformContext(),
+        )
 
 
 def _layer_list(proposed: list[QgsMapLayer]) -> QListWidget:

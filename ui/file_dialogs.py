@@ -14,11 +14,11 @@ _LAST_FOLDER = "coordfit/last_folder"
 
 
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
-    return _remembered(QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0])
+    return _remembered(QFileDialog.getOpenFileName(parent, title, last_folder(), kinds)[0])
 
 
 def ask_to_open_several(parent: QWidget, title: str) -> list[Path]:
-    names = QFileDialog.getOpenFileNames(parent, title, _last_folder(), tr("All files (*)"))[0]
+    names = QFileDialog.getOpenFileNames(parent, title, last_folder(), tr("All files (*)"))[0]
     return sorted(filter(None, map(_remembered, names)))
 
 
@@ -27,7 +27,7 @@ def ask_to_save(
 ) -> Path | None:
     """`name` is a proposal; its ending is added to a name that lacks it."""
     suffix = Path(name).suffix
-    arguments = (parent, title, str(Path(_last_folder(), name)), f"{title} (*{suffix})")
+    arguments = (parent, title, str(Path(last_folder(), name)), f"{title} (*{suffix})")
     options = {} if confirm_overwrite else {"options": QFileDialog.Option.DontConfirmOverwrite}
     path = _remembered(QFileDialog.getSaveFileName(*arguments, **options)[0])
     if path is None or path.suffix:
@@ -50,7 +50,7 @@ def may_replace(parent: QWidget, paths: list[Path]) -> bool:
     return bool(box.exec() == answers.Yes)
 
 
-def _last_folder() -> str:
+def last_folder() -> str:
     return str(
         QgsSettings().value(_LAST_FOLDER, QgsProject.instance().homePath() or str(Path.home()))
     )

@@ -22,6 +22,7 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..gis.crs import qgis_crs
 from ..gis.overlays.group import OverlayGroup, save_overlays
+from ..gis.overlays.outputs import has_output
 from ..gis.overlays.preview import MOST_FEATURES, source_corners, vector_preview
 from ..gis.overlays.result_layers import POINTS, Overlay, overlays
 from ..gis.overlays.symbols import dress_preview
@@ -41,6 +42,7 @@ class MapView(QObject):
         self._group = OverlayGroup(QgsProject.instance())
         self._watched = ""  # the id of the layer whose selection is followed
         self._busy = False  # the layers are being set to match the workspace
+        self._had_output = False
         workspace.changed.connect(self._redraw)
         workspace.view_changed.connect(self._redraw)
         workspace.opacity_changed.connect(self._show_opacity)
@@ -56,6 +58,14 @@ class MapView(QObject):
         """Until the next change."""
         self._canvas.stopRendering()
         self._group.hide_raster()
+
+    def follow_outputs(self) -> None:
+        """The preview goes off when the output comes, and on again when the fit changes."""
+        job, source = self._workspace.job, self._workspace.source_layer
+        is_there = bool(job and source is not None and has_output(QgsProject.instance(), job))
+        if is_there != self._had_output:
+            self._had_output = is_there
+            self._group.tick_preview(not is_there)
 
     def save_layers(self, path: Path) -> None:
         if self._workspace.job:
@@ -107,6 +117,7 @@ class MapView(QObject):
             self._watched = points.id()
             points.selectionChanged.connect(self._announce_selection)
         self._mark_selection()
+        self.follow_outputs()
         if (preview := self._group.preview) is not None:
             workspace.set_opacity(preview.opacity())
 

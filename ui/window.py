@@ -13,11 +13,15 @@ from ..core.distributions import scipy_module
 from ..core.text import listing, tr
 from ..gis.batch import Batch
 from ..gis.overlays.group import add_below_overlays
+from ..gis.overlays.outputs import mark_as_output
 from ..gis.points.datasets import dataset_of
 from ..gis.progress import CancelledError
 from ..gis.sample import load_sample
+from ..gis.sheets import SheetBatch
 from ..gis.task import Task
 from ..gis.vector.drawings import parts_of
+from ..job.job import Job
+from .apply_all_dialog import ApplyAllDialog
 from .apply_dialog import ApplyDialog
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
@@ -70,6 +74,7 @@ class Windows(QObject):
         self._dialog.fitted.connect(self._show_fit)
         self._dialog.help_requested.connect(self.show_help)
         self._panel.apply_requested.connect(self._ask_what_to_apply)
+        self._panel.apply_all_requested.connect(self._ask_which_sheets)
         self._panel.map_tab.saving_requested.connect(self._save_overlays)
         if not self._layers_page.has_layers:
             self._dialog.choose_way("clicks")
@@ -158,7 +163,12 @@ class Windows(QObject):
         dialog.ready.connect(self._run)
         dialog.show()
 
-    def _run(self, batch: Batch) -> None:
+    def _ask_which_sheets(self) -> None:
+        dialog = ApplyAllDialog(self.workspace, self._panel)
+        dialog.ready.connect(self._run)
+        dialog.show()
+
+    def _run(self, batch: Batch | SheetBatch, placed: list[Job]) -> None:
         project_number = self._project_number
         # Whatever has the raster open would write its old side file over the new one.
         if batch.writes_world_files:
@@ -175,16 +185,18 @@ class Windows(QObject):
                 done = tr("The earlier project's layers are transformed, and were not added here.")
                 tell_notices(self._bar, done, batch.notices)
             else:
-                self._deliver(batch)
+                self._deliver(batch, placed)
 
         task = Task(tr("Coordfit: transforming layers"), batch.run, ended)
         self._tasks.append(task)
         task.start()
 
-    def _deliver(self, batch: Batch) -> None:
+    def _deliver(self, batch: Batch | SheetBatch, placed: list[Job]) -> None:
         with showing_refusals(self._bar):
             layers = batch.layers()
             add_below_overlays(QgsProject.instance(), layers)
+            mark_as_output(layers, placed)
+            self._map.follow_outputs()
             done = [tr("Added {layers}.", layers=listing([each.name() for each in layers]))]
             done = done if layers else []
             if batch.edits_layers:

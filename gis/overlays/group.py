@@ -74,6 +74,14 @@ class OverlayGroup:
             self.preview.setOpacity(opacity)
             self.preview.triggerRepaint()
 
+    def tick_preview(self, ticked: bool) -> None:
+        """And the next one."""
+        self._ticked.update(dict.fromkeys((_RASTER, _VECTOR), ticked))
+        if self.preview is not None:
+            node = self._project.layerTreeRoot().findLayer(self.preview.id())
+            if node is not None:
+                node.setItemVisibilityChecked(ticked)
+
     def layer(self, key: str) -> QgsMapLayer | None:
         return self._layers().get(key)
 

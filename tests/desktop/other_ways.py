@@ -69,7 +69,7 @@ def haas(desktop):
     doubts = [desktop.find(name).text() for name in ("verdict", "second_doubt", "third_doubt")]
     assert "would bring the leave-one-out RMSE from 12" in " ".join(doubts)
     desktop.screenshot("haas")
-    for way in ("GeoTIFF with the same pixels", "Resampled north-up GeoTIFF"):
+    for way in ("GeoTIFF with the same pixels", "GeoTIFF, north up"):
         layer = apply_to(desktop, "old_map", raster_way=way)
         assert layer.crs().authid() == "EPSG:21781"
         assert layer.extent().contains(

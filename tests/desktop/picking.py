@@ -97,10 +97,10 @@ def scan(desktop):
     desktop.click("Redo the last point")
 
     desktop.click("Apply to layers…")
-    desktop.screenshot("apply_raster")
+    desktop.choose("raster_way", "GeoTIFF with the same pixels")
     desktop.click("Apply")
     desktop.wait_for_tasks()
-    placed = gdal.Open(desktop.layer("scan (transformed)").source())
+    placed = gdal.Open(desktop.layer("scan_georeferenced").source())
     # A click is good to a pixel of the screen, which is about one and a half of the scan.
     np.testing.assert_allclose(placed.GetGeoTransform()[::3], SHIFT, rtol=0, atol=1)
     np.testing.assert_allclose(

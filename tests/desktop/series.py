@@ -71,3 +71,12 @@ def second_day(desktop):
         np.testing.assert_array_equal(sources, given_points(desktop, sheet)[:, :2])
         for drawn, ring in zip(*stored_crop(desktop), rings):
             np.testing.assert_allclose(drawn, np.array(ring) * (1, -1), atol=15)
+
+    desktop.click("Apply all…")
+    desktop.screenshot("series_apply_all")
+    desktop.click("Apply")
+    desktop.wait_for_tasks()
+    desktop.show_only("mosaic", "land")
+    desktop.canvas.setExtent(desktop.layer("mosaic").extent())
+    desktop.canvas.refresh()
+    desktop.screenshot("series_mosaic")

@@ -26,6 +26,8 @@ def passes(scenario, folder, **options):
         "fits.py:layers_that_change",
         "fits.py:two_scans",
         "fits.py:project_of_the_first_release",
+        "outputs.py:one_scan",
+        "outputs.py:crop_from_a_sheet_index",
         "groups.py:surveyed_and_digitized",
         "by_position.py:unrelated_ids",
         "other_ways.py:links_in_degrees",

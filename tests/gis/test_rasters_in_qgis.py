@@ -68,7 +68,8 @@ def preview(project, layer, mapping):
 
 def by_dialog(project, layer, mapping, folder, **options):
     chosen = Options(rasters=RasterOptions(**options))
-    batch = Batch([layer], mapping, Outputs(folder=folder), chosen, project.transformContext())
+    outputs = Outputs(rasters=[folder / "placed.tif"])
+    batch = Batch([layer], mapping, outputs, chosen, project.transformContext())
     batch.run(Progress())
     return batch.layers()[0]
 

@@ -1,4 +1,4 @@
-"""The options of applying a fit, for vector layers and for rasters."""
+"""The options of applying a fit to vector layers."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from ..core.text import tr
-from ..formats.rasters import RESAMPLING_METHODS
-from ..gis.batch import WORLD_FILE
-from ..gis.raster.transform import RasterOptions
 from ..gis.vector.transform import VectorOptions
 from ..job.mapping import Mapping
-from .widgets import Choice, NumberEdit, column, form, holder, row
+from .widgets import column, form, holder
 
 
 class VectorChoices(QWidget):
@@ -60,38 +57,3 @@ class VectorChoices(QWidget):
             z_field=self._z_field.currentData() or "",
             update_fields=self._update.isChecked(),
         )
-
-
-class RasterChoices(QWidget):
-    def __init__(self, bends: bool) -> None:
-        super().__init__()
-        self.way = Choice(
-            {
-                ".tif": tr("GeoTIFF with the same pixels"),
-                ".vrt": tr("VRT that refers to the original"),
-                WORLD_FILE: tr("Only a world file, beside the original"),
-                "resampled": tr("Resampled north-up GeoTIFF"),
-            }
-        )
-        self._method = Choice({name: name for name in RESAMPLING_METHODS})
-        self._method.setToolTip(tr("auto is nearest for a palette, and else bilinear"))
-        self._cell_size = NumberEdit(tr("a pixel's"))
-        self._cell_size.setToolTip(tr("In the units of the output's CRS"))
-        self.way.setObjectName("raster_way")
-        details = holder(row(self._method, tr("Cell size"), self._cell_size))
-        details.setEnabled(False)
-        self.setLayout(form((tr("Rasters"), self.way), (tr("Method"), details)))
-        self.way.currentIndexChanged.connect(
-            lambda: details.setEnabled(self.way.key == "resampled")
-        )
-        self.way.choose("resampled" if bends else ".tif")
-
-    @property
-    def extension(self) -> str:
-        return ".tif" if self.way.key == "resampled" else str(self.way.key)
-
-    def options(self) -> RasterOptions:
-        """The dialog itself asks before a world file is replaced."""
-        if self.way.key != "resampled":
-            return RasterOptions(replace_world_file=True)
-        return RasterOptions(True, self._method.key, self._cell_size.value())
