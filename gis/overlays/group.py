@@ -45,6 +45,8 @@ class _RasterPreview(QgsRasterLayer):
     So nothing is lost with its temporary file, and it cannot go missing when the scan moves.
     """
 
+    folder: QTemporaryDir  # of that file, which must last as long as the layer
+
     def isTemporary(self) -> bool:
         return False
 
@@ -60,7 +62,6 @@ class OverlayGroup:
         self._stale: dict[str, Overlay] = {}
         self._ticked: dict[str, bool] = {}
         self._opacity = PREVIEW_OPACITY
-        self._folder: QTemporaryDir | None = None  # of the raster preview
 
     @property
     def preview(self) -> QgsMapLayer | None:
@@ -123,7 +124,7 @@ class OverlayGroup:
             layer.setCrs(qgis_crs(crs))
             self._put(_RASTER, layer, len(self._layers()), True)
         layer.setCrs(qgis_crs(crs))
-        self._folder = folder
+        layer.folder = folder
         copy_look(source, layer)
         layer.setOpacity(opacity)
         layer.setBlendMode(

@@ -27,7 +27,9 @@ def colour_at(desktop, place):
 
 def shows_paper_and_no_corners(desktop, name):
     desktop.canvas.setCanvasColor(QColor(GROUND))
-    desktop.canvas.setExtent(desktop.layer(name).extent())
+    layer = desktop.layer(name)
+    settings = desktop.canvas.mapSettings()
+    desktop.canvas.setExtent(settings.layerExtentToOutputExtent(layer, layer.extent()))
     paper, corner = (colour_at(desktop, on_map(np.array(at))) for at in [(300, -150), (300, 60)])
     return QColor(paper).red() > 225 and corner == GROUND
 
