@@ -1,4 +1,4 @@
-"""Opens whatever file a fit can start from: a saved fit, control points, a scan or a drawing."""
+"""Opens whatever file a fit can start from: a saved fit or an output, points, or a source."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.text import tr
-from ..formats.beside import is_named_after, is_saved_fit, scan_beside
+from ..formats.beside import is_named_after, scan_beside
 from ..formats.saved.fit import SavedFit
 from ..gis.points.datasets import dataset_of
-from ..gis.points.file_kinds import is_source_only, saved_fit_in
+from ..gis.points.file_kinds import is_source_only, saved_fits_in
 from ..gis.points.sources import add_source
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
@@ -40,8 +40,9 @@ class Opener(QObject):
         if len(paths) > 1:
             self._open_series(paths)
         elif paths:
-            has_own_scan = is_saved_fit(paths[0]) or scan_beside(paths[0])
-            self._open(paths[0], None if has_own_scan else self._clicks.waiting_scan)
+            with showing_refusals(self._dialog.notice):
+                has_own_scan = saved_fits_in(paths[0]) or scan_beside(paths[0])
+                self._open(paths[0], None if has_own_scan else self._clicks.waiting_scan)
 
     def _open_series(self, paths: list[Path]) -> None:
         """A fit of each scan, with the points that are named after it; and of each other file."""
@@ -66,8 +67,9 @@ class Opener(QObject):
         """`scan` is what its points were taken on, if that is known."""
         before = self._workspace.draft
         with showing_refusals(self._dialog.notice):
-            if saved := saved_fit_in(path):
-                self._open_fit(saved, path, scan)
+            if fits := saved_fits_in(path):
+                for saved in fits:
+                    self._open_fit(saved, path, scan)
             elif is_source_only(path):
                 self._dialog.choose_way("clicks")
                 self._clicks.choose_file(path)

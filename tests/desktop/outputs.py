@@ -94,10 +94,8 @@ def one_scan(desktop):
 def crop_from_a_sheet_index(desktop):
     source = start_picking(desktop, scan_file(desktop.folder))
     pick(desktop, source, EIGHT[:4])
-    index, frame = (
-        QgsVectorLayer("Polygon?crs=EPSG:25832", "index", "memory"),
-        PLACES[[0, 3, 11, 8]],
-    )
+    index = QgsVectorLayer("Polygon?crs=EPSG:25832", "index", "memory")
+    frame = PLACES[[0, 3, 11, 8]]
     for shift in (0, 5000):
         ring = ",".join(f"{x} {y}" for x, y in on_map(np.vstack([frame, frame[:1]])) + shift)
         sheet = QgsFeature()
