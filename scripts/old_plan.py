@@ -59,9 +59,8 @@ def town() -> Town:
     inside = QgsGeometry.fromPolygonXY([_points(ring)])
     banks, market = river.buffer(9, 4), QgsGeometry.fromWkt("Point (0 40)").buffer(48, 1)
     ground = inside.buffer(-24, 2).difference(banks).difference(market)
-    blocks = _filled(
-        [c.buffer(-5, 1).intersection(ground) for c in _cells(_lattice(random, 92, 600))]
-    )
+    quarters = _cells(_lattice(random, 92, 600))
+    blocks = _filled([cell.buffer(-5, 1).intersection(ground) for cell in quarters])
     gardens = _filled([block.buffer(-15, 1) for block in blocks])
     built, lots = QgsGeometry.unaryUnion(blocks), _cells(_lattice(random, 27, 560))
     built = built.difference(QgsGeometry.unaryUnion(gardens))
