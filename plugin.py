@@ -40,6 +40,7 @@ class CoordfitPlugin:
             (tr("Fit a Transformation…"), lambda: self.windows().show_dialog()),
             (tr("Show the Report"), lambda: self.windows().show_panel()),
             (tr("Load the Sample"), lambda: self.windows().load_sample()),
+            (tr("Load the Sample Scan"), lambda: self.windows().load_sample_scan()),
             (tr("Help"), lambda: self.windows().show_help()),
         ):
             self._actions.append(QAction(text, self._iface.mainWindow()))

@@ -22,7 +22,7 @@ from ..formats.files import new_folder
 from ..job.mapping import Mapping
 from ..job.notices import losses_first
 from .crs import preferring
-from .names import file_stem, free_name
+from .names import file_stem, free_name, output_title
 from .progress import Progress
 from .raster.batch import RasterBatch
 from .raster.options import RasterOptions
@@ -148,12 +148,8 @@ class Batch:
 
     def layers(self) -> list[QgsMapLayer]:
         """The new ones. A layer that is edited, or gets a world file, moves itself instead."""
-        layers = [*self._vectors.layers(_title), *self._rasters.layers()]
+        layers = [*self._vectors.layers(output_title), *self._rasters.layers()]
         return [*layers, self._changes.layer()] if self._changes else layers
-
-
-def _title(name: str) -> str:
-    return tr("{name} (transformed)", name=name)
 
 
 def _with_selection(layers: list[QgsVectorLayer]) -> tuple[list[QgsVectorLayer], list[str]]:

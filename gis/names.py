@@ -1,10 +1,12 @@
-"""Names that do not collide."""
+"""Names for outputs, which do not collide."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
 from itertools import count
+
+from ..core.text import tr
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:
@@ -16,3 +18,7 @@ def free_name(wanted: str, taken: Iterable[str]) -> str:
 
 def file_stem(name: str) -> str:
     return re.sub(r"[^\w-]+", "_", name).strip("_")[:100] or "layer"
+
+
+def output_title(name: str) -> str:
+    return tr("{name} (transformed)", name=name)

@@ -20,3 +20,8 @@ def statuses(points: ControlPoints, result: Result | None) -> np.ndarray:
             unchecked=tests.uncontrolled | np.isnan(tests.p_value),
         )
     return np.select(list(cases.values()), list(cases), "ok")
+
+
+def makers(points: ControlPoints) -> np.ndarray:
+    """Per point: you, or found."""
+    return np.where(points.found, "found", "you")

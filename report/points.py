@@ -7,7 +7,7 @@ import numpy as np
 from ..core.points.inputs import ControlPoints
 from ..core.text import tr
 from ..job.job import Result
-from ..job.statuses import statuses
+from ..job.statuses import makers, statuses
 from .measures import Measures
 from .style import Column
 from .tolerance import tolerance_columns
@@ -23,6 +23,14 @@ def status_titles() -> dict[str, str]:
         "check": tr("check point"),
         "off": tr("off"),
     }
+
+
+def maker_columns(points: ControlPoints) -> list[Column]:
+    """None unless some pairs were found."""
+    definition = tr("Whether you gave the pair, or Coordfit found it.")
+    titles = {"you": tr("you"), "found": tr("found")}.__getitem__
+    column = Column("from", tr("From"), definition, makers(points), titles, numeric=False)
+    return [column] if points.found.any() else []
 
 
 def identity_columns(points: ControlPoints, result: Result | None) -> list[Column]:
@@ -106,6 +114,7 @@ def point_columns(measures: Measures) -> list[Column]:
             False,
         ),
         status,
+        *maker_columns(fit.points),
         *tolerance_columns(measures),
         Column(
             "p_value",

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
 from ..core.distributions import scipy_module
 from ..core.text import listing, tr
@@ -16,7 +16,7 @@ from ..gis.overlays.group import add_below_overlays
 from ..gis.overlays.outputs import mark_as_output
 from ..gis.points.datasets import dataset_of
 from ..gis.progress import CancelledError
-from ..gis.sample import load_sample
+from ..gis.sample import add_scan, load_plots, load_sample
 from ..gis.sheets import SheetBatch
 from ..gis.task import Task
 from ..gis.vector.drawings import parts_of
@@ -95,7 +95,7 @@ class Windows(QObject):
     def show_panel(self) -> None:
         if not self._panel.isVisible():
             self._panel.setUserVisible(True)
-            width = 28 * self._panel.fontMetrics().height()
+            width = 30 * self._panel.fontMetrics().height()
             self._iface.mainWindow().resizeDocks([self._panel], [width], Qt.Orientation.Horizontal)
 
     def show_help(self) -> None:
@@ -119,11 +119,23 @@ class Windows(QObject):
         window = self._iface.mainWindow().geometry()
         self._dialog.move(window.left(), window.center().y())  # clear of the fit
 
+    def load_sample_scan(self) -> None:
+        project, plots = QgsProject.instance(), load_plots()
+        if not project.mapLayers():
+            project.setCrs(plots.crs())
+        add_below_overlays(project, [plots])
+        with showing_refusals(self._bar):
+            self.workspace.add_fit(add_scan(plots))
+            self._pick()
+            QTimer.singleShot(0, self._show_fit)  # when the panels have their sizes
+            tell(self._bar, tr("Two rough pairs are there. Now press Find more points."))
+
     def close(self) -> None:
         for task in self._tasks:
             task.abandon()
         self.workspace.examiner.close()
         self._dialog.search.stop()
+        self._panel.search.stop()
         self._picker.close()
         self._map.clear()
         self._iface.removeDockWidget(self._panel)

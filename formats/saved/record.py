@@ -87,6 +87,12 @@ def fits_recorded_in(path: Path) -> dict[str, SavedFit]:
     return {name: _read(items, path) for name, items in records.items() if name in first.values()}
 
 
+def input_recorded_in(path: Path) -> Path | None:
+    """The raster that this one was made from, if it is an output of ours."""
+    items = _items_by_layer(path).get(path.stem, {})
+    return absolute_path(Path(items["INPUT"]), path.parent) if "INPUT" in items else None
+
+
 def _items_in_kmz(path: Path) -> dict[str, str]:
     items = {}
     with suppress(BadZipFile, OSError), ZipFile(path) as archive:

@@ -13,7 +13,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from ...core.quality.uncertainty import ellipses
 from ...core.text import tr
 from ...job.job import Job, Result
-from ...job.statuses import statuses
+from ...job.statuses import makers, statuses
 from ...report.arrows import extent, in_plan, round_down
 from ...report.measures import Measures
 from ...report.surfaces import Surface
@@ -71,6 +71,7 @@ def point_marks(
     columns = {
         "id": job.points.ids,
         "status": statuses(job.points, result),
+        "from": makers(job.points),
         "row": np.arange(len(job.points), dtype=float),
     }
     return FeatureList.of(columns, point_geometries(places), POINT_TYPE, qgis_crs(crs))

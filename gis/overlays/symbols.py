@@ -20,6 +20,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsVectorLayerUtils,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -38,25 +39,29 @@ _SHAPES = {
     "off": "diamond",
 }
 _MANY_POINTS = 100
+_IS_OWN = "\"from\" = 'you'"
+_FOUND_OR_STATUS = f"if({_IS_OWN} OR status NOT IN ('ok', 'unchecked'), status, 'found')"
 _PREVIEW = "#9a6a1f"
 _UNSIGNED = ("#fff9d9", "#fbe3a1", "#f6bd68", "#e88a45", "#c5533a", "#8a2a3c")
 _SIGNED = ("#2a5d9f", "#76a5d1", "#c8dcec", "#f6f4f0", "#f5d3ae", "#e09553", "#a4511a")
 
 
 def dress_points(layer: QgsVectorLayer) -> None:
-    crowded = layer.featureCount() > _MANY_POINTS
+    """Found pairs are small hollow rings without a label, unless they are suspect."""
+    found = QgsVectorLayerUtils.getValues(layer, "from")[0].count("found")
+    crowded = layer.featureCount() - found > _MANY_POINTS
 
     def symbol(kind: str) -> QgsSymbol:
+        if kind == "found":
+            return _marker("circle", "white", 1.6, outline_color=COLOURS["ok"], outline_width="0.3")
         size = 3.8 if kind in ("suspect", "rejected") else 1.3 if crowded and kind == "ok" else 2.4
         return _marker(
             _SHAPES[kind], COLOURS[kind], size, angle="45" if kind == "rejected" else "0"
         )
 
-    _by_status(layer, symbol)
-    label(
-        layer,
-        "if(status IN ('suspect', 'rejected') OR is_selected(), id, NULL)" if crowded else "id",
-    )
+    _by_status(layer, symbol, _FOUND_OR_STATUS if found else "status")
+    named = "status IN ('suspect', 'rejected') OR is_selected()"
+    label(layer, f"if({named} OR {'FALSE' if crowded else _IS_OWN}, id, NULL)")
 
 
 def dress_arrows(layer: QgsVectorLayer) -> None:
@@ -140,15 +145,17 @@ def label(layer: QgsVectorLayer, expression: str, along_line: bool = False) -> N
     layer.setLabelsEnabled(True)
 
 
-def _by_status(layer: QgsVectorLayer, symbol: Callable[[str], QgsSymbol]) -> None:
+def _by_status(
+    layer: QgsVectorLayer, symbol: Callable[[str], QgsSymbol], expression: str = "status"
+) -> None:
     """The legend lists only what is on the map."""
-    present = layer.uniqueValues(layer.fields().lookupField("status"))
+    present = set(QgsVectorLayerUtils.getValues(layer, expression)[0])
     categories = [
-        QgsRendererCategory(status, symbol(status if status in COLOURS else "ok"), title)
-        for status, title in status_titles().items()
-        if status in present
+        QgsRendererCategory(kind, symbol(kind if kind in (*COLOURS, "found") else "ok"), title)
+        for kind, title in {**status_titles(), "found": tr("found")}.items()
+        if kind in present
     ]
-    layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(expression, categories))
 
 
 def _marker(shape: str, colour: str, size: float, **more: str) -> QgsMarkerSymbol:

@@ -116,9 +116,8 @@ def own_pairs(job: Job) -> ControlPoints:
     if points is None:
         raise CoordfitError(
             tr(
-                "A scan needs a start. Give two or three pairs far apart, each a place on the scan "
-                "and the same place on the map. They may be rough. Outside the desktop, fit to "
-                "them, and give that fit as the start (--start)."
+                "A scan needs a start: a fit to two or three pairs far apart, each a place on the "
+                "scan and the same place on the map. They may be rough."
             )
         )
     return points

@@ -7,6 +7,8 @@ from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 from ...core.text import tr
 from ...formats.saved.fit import save_fit
 from ..file_dialogs import ask_to_save
+from ..finding.button import FindButton
+from ..finding.search import PairSearch
 from ..input_watcher import InputWatcher
 from ..messages import showing_refusals, tell
 from ..undo_keys import UndoKeys
@@ -55,11 +57,12 @@ class Panel(QgsDockWidget):
         self._apply_all = button(
             tr("Apply all…"), self.apply_all_requested.emit, tr("Every scan, and a mosaic of them")
         )
-        self.fit_bar = FitBar(workspace, bar)
+        self.fit_bar, self.search = FitBar(workspace, bar), PairSearch(workspace, bar)
+        self.fit_bar.layout().addWidget(FindButton(workspace, self.search))
         head = Head(workspace, InputBanner(workspace, watcher, bar), verdict)
         buttons = row(self._buttons[0], self._apply_all, *self._buttons[1:], None)
         content = QWidget()
-        content.setLayout(column(self.fit_bar, head, tabs, buttons))
+        content.setLayout(column(self.fit_bar, self.search, head, tabs, buttons))
         content.layout().setContentsMargins(4, 4, 4, 4)
         self.setWidget(content)
         self.installEventFilter(UndoKeys(workspace, self))

@@ -177,4 +177,4 @@ def test_the_command_and_processing_give_the_same_pairs(coordfit, tmp_path):
     saved, places = load_fit(tmp_path / "a.json"), ORIGIN + np.array([(0, 0), (200, -150)])
     assert_right(saved.job)
     np.testing.assert_allclose(saved.mapping(to_pixels(places)), places, rtol=0, atol=1)
-    assert "--start" in coordfit("match", "scan.png", "town.gpkg", status=1).stderr
+    assert "needs a start" in coordfit("match", "scan.png", "town.gpkg", status=1).stderr

@@ -1,0 +1,1 @@
+"""*Find more points*: the button, and the search that it starts."""
