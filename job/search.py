@@ -9,7 +9,7 @@ import numpy as np
 from ..core.distributions import scipy_module
 
 KINDS = ("points", "corners", "centroids", "junctions", "scan")
-_ENOUGH_CELLS, _MOST_HALVINGS = 120, 40
+_ENOUGH_CELLS, _MOST_HALVINGS = 200, 40
 _NEIGHBOUR = 6  # pairs at random hardly ever leave a hole as wide as the way to this one
 
 

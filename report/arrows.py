@@ -15,10 +15,11 @@ def round_down(value: float) -> float:
     return max(step * power for step in (1, 2, 3, 5) if step * power <= value * (1 + 1e-9))
 
 
-def in_plan(job: Job) -> np.ndarray:
-    """The targets as seen from above their centre, (n, 2), in the residuals' unit."""
+def in_plan(job: Job, places: np.ndarray | None = None) -> np.ndarray:
+    """The targets, or other places, as seen from above the targets' centre."""
     centre = job.points.target.mean(axis=0, keepdims=True)
-    return (job.points.target - centre) @ job.systems.axes_at(centre)[0, :2].T
+    offsets = (job.points.target if places is None else places) - centre
+    return offsets @ job.systems.axes_at(centre)[0, :2].T
 
 
 def extent(job: Job) -> float:

@@ -9,6 +9,7 @@ from ..core.models import model_summary, model_title
 from ..core.text import tr
 from ..job.crs.properties import crs_title
 from .automatic import choice, reasons
+from .found import search_figures
 from .measures import Measures
 from .origins import origin_figures
 from .style import Figure, not_determinable
@@ -28,7 +29,7 @@ def input_figures(measures: Measures) -> list[Figure]:
             ", ".join(filter(None, [systems.target_name, crs_title(systems.target_crs)])),
         ),
     ]
-    figures += origin_figures(job.origin)
+    figures += [*origin_figures(job.origin), *search_figures(measures)]
     if systems.working_crs:
         figures.append(Figure(tr("Fitted in"), crs_title(systems.working_crs)))
     if systems.geocentric:

@@ -158,3 +158,10 @@ class CurvedTransformation:
 
 
 GlobalTransformation = Union[AffineTransformation, CurvedTransformation]
+
+
+def mapped_where_possible(trend: GlobalTransformation, points: np.ndarray) -> np.ndarray:
+    """NaN for a point that has no image."""
+    if isinstance(trend, CurvedTransformation):
+        return trend.where_possible(points)
+    return trend(points)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.curved.transformation import CurvedTransformation
+from ...core.curved.transformation import mapped_where_possible
 from ...core.digits import exact
 from ...core.points.inputs import ControlPoints
 from ...core.text import tr
@@ -86,7 +86,7 @@ def _warnings(request: Request) -> tuple[str, ...]:
 def _residuals(request: Request) -> np.ndarray:
     start, end = request.sides
     trend = request.mapping.trend.inverse() if request.mapping.backwards else request.mapping.trend
-    return (trend.where_possible if isinstance(trend, CurvedTransformation) else trend)(start) - end
+    return mapped_where_possible(trend, start) - end
 
 
 def _corrections(result: Result) -> tuple[np.ndarray, np.ndarray]:

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.text import tr
 from ...job.statuses import statuses
 from ..arrows import automatic_exaggeration, in_plan, round_down
+from ..found import gap_outlines
 from ..measures import Measures
 from ..points import status_titles
 from .backdrop import Beneath
@@ -31,6 +32,7 @@ SHAPES = {
     "check": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "off": [(0, -1.3), (1.3, 0), (0, 1.3), (-1.3, 0)],
 }
+GAP_COLOUR, GAP_OPACITY = "#e69f00", 0.3
 _LEGEND = 24  # pixels high
 _MOST_DRAWN = 5000
 _LONGEST_UNUSED = 70  # pixels: the arrow of a gross error that was left out would cross the picture
@@ -52,14 +54,16 @@ def residual_map(measures: Measures) -> Picture:
     exaggeration, starts = automatic_exaggeration(result), in_plan(result.job)
     ends = starts + exaggeration * result.residuals[:, :2]
     beneath = Beneath.of(result)
-    frame = Frame.around(np.vstack([starts, ends[measures.fit.used]]), beneath.outline)
+    gaps = in_plan(result.job, gap_outlines(result))
+    surroundings = np.vstack([beneath.outline, *gaps])
+    frame = Frame.around(np.vstack([starts, ends[measures.fit.used]]), surroundings)
     starts, ends = frame.pixels(starts), frame.pixels(ends)
     reaches = np.linalg.norm(ends - starts, axis=1)
     cut_short = ~measures.fit.used & (reaches > _LONGEST_UNUSED)
     ends[cut_short] -= (ends - starts)[cut_short] * (1 - _LONGEST_UNUSED / reaches[cut_short, None])
     # The points that matter most are drawn on top, and named first.
     rows = np.lexsort([-measures.lengths, mark == "ok"])[:_MOST_DRAWN]
-    parts, size = [beneath.image(frame)], 3 if len(mark) < 200 else 1.5
+    parts, size = [beneath.image(frame), _shade(frame.pixels(gaps))], 3 if len(mark) < 200 else 1.5
     for row in rows[::-1]:
         arrow = _arrow(starts[row], ends[row], COLOURS[mark[row]])
         parts += [f'<g stroke-dasharray="3 2">{arrow}</g>' if cut_short[row] else arrow]
@@ -80,6 +84,7 @@ def residual_map(measures: Measures) -> Picture:
         tr("An arrow leads from each target towards where the fit puts it."),
         tr("A dashed one is cut short.") if cut_short.any() else "",
         beneath.caption,
+        tr("No pair was found in the shaded parts.") if len(gaps) else "",
     ]
     if len(labels) < len(mark):
         text = tr("There is room to name {named} of the {count} points.")
@@ -110,6 +115,13 @@ def _legend(measures: Measures, exaggeration: float, frame: Frame) -> list[str]:
             _text(299 + 80 * place, middle + 3, status_titles()[kind]),
         ]
     return parts
+
+
+def _shade(outlines: np.ndarray) -> str:
+    """As one shape, so that no seams show."""
+    rings = (" ".join(f"{x:.1f},{y:.1f}" for x, y in ring) for ring in outlines)
+    path = "".join(f"M{ring}Z" for ring in rings)
+    return f'<path d="{path}" fill="{GAP_COLOUR}" fill-opacity="{GAP_OPACITY}"/>' if path else ""
 
 
 def _arrow(start: np.ndarray, end: np.ndarray, colour: str) -> str:

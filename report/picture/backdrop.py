@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.curved.transformation import CurvedTransformation, GlobalTransformation
+from ...core.curved.transformation import mapped_where_possible
 from ...core.distributions import scipy_module
 from ...core.errors import CoordfitError
 from ...core.text import tr
@@ -43,7 +43,7 @@ class Beneath:
         """Of a scan, seen as `in_plan` sees the targets."""
         if self.backdrop is None or not self.backdrop.is_whole:
             return np.empty((0, 2))
-        corners = _where_possible(self.result.fit.transformation, self.backdrop.corners)
+        corners = mapped_where_possible(self.result.fit.transformation, self.backdrop.corners)
         return corners[np.isfinite(corners).all(axis=1)] - self._centre
 
     def image(self, frame: Frame) -> str:
@@ -73,12 +73,6 @@ class Beneath:
         straight, local = targets, self.result.local
         for _ in range(_UNBENDINGS):
             straight = targets - local.shifts(straight) if local else targets
-        sources = _where_possible(self.result.fit.transformation.inverse(), straight)
+        sources = mapped_where_possible(self.result.fit.transformation.inverse(), straight)
         back = backdrop.to_source.inverse()
         return sources @ back.matrix.T + back.translation
-
-
-def _where_possible(trend: GlobalTransformation, points: np.ndarray) -> np.ndarray:
-    return (
-        trend.where_possible(points) if isinstance(trend, CurvedTransformation) else trend(points)
-    )

@@ -8,7 +8,7 @@ from ...core.models import model_title
 from ...core.text import Doubt, tr
 from ..measures import Measures
 from ..tolerance import judgement, outcome
-from . import curves, model, pairing, points, scale, systems, tolerance
+from . import curves, found_pairs, model, pairing, points, scale, systems, tolerance
 from .finding import TICK, Finding
 
 Check = Callable[[Measures], Iterable[Finding]]
@@ -42,6 +42,9 @@ _OF_THE_RELIABILITY: tuple[Check, ...] = (
     _warnings,
     curves.near_limit,
     systems.source_area,
+    found_pairs.flattery,
+    found_pairs.at_own_pairs,
+    found_pairs.gaps,
     systems.ground_distances,
     pairing.by_order,
 )
@@ -90,6 +93,8 @@ def summary(measures: Measures) -> str:
     )
     if measures.ruler:
         line += " " + tr("on the ground")
+    if found := (fit.points.found & fit.used).sum():
+        line += " · " + tr("{count} found automatically", count=found)
     if fit.settings.scale is not None:
         line += " · " + tr("scale held")
     if fit.settings.model_in(fit.points.dimension).rotation != "free":

@@ -40,7 +40,7 @@ def gross_errors(measures: Measures) -> Iterator[Finding]:
             ids=listing([fit.points.ids[row] for row in rows]),
             distance=tr(" to ").join(ends),
         )
-    advice, remedy = _slip(measures, rest, rows) or (_check_or_leave(len(rows)), leaving_out(rows))
+    advice, remedy = _slip(measures, rest, rows) or (_what_to_do(fit, rows), leaving_out(rows))
     yield Finding(text, point=rows[0], remedy=remedy, explains_misfit=True, advice=advice)
 
 
@@ -53,7 +53,7 @@ def suspects(measures: Measures) -> Iterator[Finding]:
     text = _how_far_off(measures, worst, np.linalg.norm(measures.on_ground(tests.blunder)[worst]))
     if len(rows) > 1:
         text += " " + tr("{count} points are suspect in all.", count=len(rows))
-    yield Finding(text, point=worst, remedy=leaving_out([worst]), advice=_check_or_leave(1))
+    yield Finding(text, point=worst, remedy=leaving_out([worst]), advice=_what_to_do(fit, [worst]))
 
 
 def failed_checks(measures: Measures) -> Iterator[Finding]:
@@ -92,8 +92,16 @@ def _how_far_off(measures: Measures, row: int, distance: float | np.floating) ->
     )
 
 
-def _check_or_leave(count: int) -> str:
-    if count == 1:
+def _what_to_do(fit: Fit, rows: list[int]) -> str:
+    found = fit.points.found
+    if found[rows].all():
+        return tr("A found pair can join two different things. Look at it, or leave it out.")
+    if (found & fit.used).any() and not found[rows].any():
+        return tr(
+            "The found pairs disagree with yours. If you only clicked roughly, leave yours out. "
+            "If yours are exact, look at the found pairs around them."
+        )
+    if len(rows) == 1:
         return tr("It may be misplaced or mistyped. Check it on both sides, or leave it out.")
     return tr("They may be misplaced or mistyped. Check them on both sides, or leave them out.")
 
