@@ -12,9 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
-    QgsProcessingParameterNumber,
 )
 
 from ...core.errors import CoordfitError
@@ -22,16 +20,12 @@ from ...core.text import tr
 from ...formats.saved.record import open_fit
 from ...job.mapping import Mapping
 from ...job.notices import losses_first
-from ..compat import ADVANCED_PARAMETER, REAL_PARAMETER
+from ..compat import ADVANCED_PARAMETER
 from ..progress import CancelledError
 from ..vector.features import FeatureList, Features
 from ..vector.files import write_files
 from ..vector.origin import file_of
 from .vector_output import VectorOutput
-
-
-def real(name: str, description: str, default: float | None = None) -> QgsProcessingParameterNumber:
-    return QgsProcessingParameterNumber(name, description, REAL_PARAMETER, default, True, 0)
 
 
 @dataclass(frozen=True)
@@ -110,12 +104,14 @@ class Algorithm(QgsProcessingAlgorithm):
     def tags(self) -> list[str]:
         return tr("georeference,helmert,affine,similarity,least squares,control points").split(",")
 
-    def add_switch(self, name: str, description: str) -> None:
-        self.addParameter(QgsProcessingParameterBoolean(name, description, False, True))
+    def add(self, *parameters: QgsProcessingParameterDefinition) -> None:
+        for parameter in parameters:
+            self.addParameter(parameter)
 
-    def add_advanced(self, parameter: QgsProcessingParameterDefinition) -> None:
-        parameter.setFlags(parameter.flags() | ADVANCED_PARAMETER)
-        self.addParameter(parameter)
+    def add_advanced(self, *parameters: QgsProcessingParameterDefinition) -> None:
+        for parameter in parameters:
+            parameter.setFlags(parameter.flags() | ADVANCED_PARAMETER)
+        self.add(*parameters)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         try:

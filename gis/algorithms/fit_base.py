@@ -11,11 +11,9 @@ from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
-    QgsProcessingParameterString,
 )
 
 from ...core.models import MODELS, ROTATIONS, model_summary, model_title
@@ -35,7 +33,8 @@ from ..compat import LINE_SOURCE
 from ..crs import crs_text
 from ..overlays.residuals import residual_arrows
 from ..reports import write_report
-from .base import Algorithm, Run, real
+from .base import Algorithm, Run
+from .parameters import choice, crs, extra_file, real, switch, text
 
 
 class FitAlgorithm(Algorithm):
@@ -69,61 +68,40 @@ class FitAlgorithm(Algorithm):
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
         self.add_point_parameters()
-        titles = [model_title(name) for name in MODELS]
-        self.addParameter(
-            QgsProcessingParameterEnum(
-                "MODEL", tr("Transformation type"), titles, False, MODELS.index("similarity")
-            )
+        self._add_settings()
+        self._add_outputs()
+
+    def _add_settings(self) -> None:
+        models, default = list(map(model_title, MODELS)), MODELS.index("similarity")
+        self.add(
+            QgsProcessingParameterEnum("MODEL", tr("Transformation type"), models, False, default),
+            real("SOURCE_SIGMA", tr("Standard deviation of the source points")),
+            real("TARGET_SIGMA", tr("Standard deviation of the target points")),
+            switch("GEOCENTRIC", tr("Geocentric: a transformation between two datums")),
+            choice("LOCAL", tr("Local distortion"), [local_titles()[key] for key in LOCAL_CHOICES]),
+            real("TOLERANCE", tr("Tolerance: the longest residual that is allowed")),
         )
-        self.addParameter(real("SOURCE_SIGMA", tr("Standard deviation of the source points")))
-        self.addParameter(real("TARGET_SIGMA", tr("Standard deviation of the target points")))
-        self.add_switch("GEOCENTRIC", tr("Geocentric: a transformation between two datums"))
-        choices = [local_titles()[key] for key in LOCAL_CHOICES]
-        self.addParameter(
-            QgsProcessingParameterEnum("LOCAL", tr("Local distortion"), choices, False, 0, True)
-        )
-        for name, description, options in (
-            ("OUTLIERS", tr("Gross errors"), [outlier_titles()[key] for key in OUTLIERS]),
-            ("ROTATION", tr("Rotation"), [rotation_titles()[key] for key in ROTATIONS]),
-            (
-                "MIRROR",
-                tr("Mirror"),
-                list(mirror_titles().values()),
-            ),
-        ):
-            self.add_advanced(
-                QgsProcessingParameterEnum(name, description, options, False, 0, True)
-            )
-        for name, description in (
-            ("CHECK_POINTS", tr("Ids of check points, separated by commas")),
-            ("HELD_POINTS", tr("Ids of points to meet exactly, separated by commas")),
-        ):
-            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
-        self.addParameter(real("TOLERANCE", tr("Tolerance: the longest residual that is allowed")))
-        self.add_advanced(real("SCALE", tr("Known scale (target units per source unit)")))
-        self.add_advanced(real("ALPHA", tr("Level of the tests"), Settings.alpha))
         self.add_advanced(
-            QgsProcessingParameterCrs("WORKING_CRS", tr("CRS to fit in"), optional=True)
+            choice("OUTLIERS", tr("Gross errors"), [outlier_titles()[key] for key in OUTLIERS]),
+            choice("ROTATION", tr("Rotation"), [rotation_titles()[key] for key in ROTATIONS]),
+            choice("MIRROR", tr("Mirror"), mirror_titles().values()),
+            text("CHECK_POINTS", tr("Ids of check points, separated by commas")),
+            text("HELD_POINTS", tr("Ids of points to meet exactly, separated by commas")),
+            real("SCALE", tr("Known scale (target units per source unit)")),
+            real("ALPHA", tr("Level of the tests"), Settings.alpha),
+            crs("WORKING_CRS", tr("CRS to fit in")),
+            text("TITLE", tr("Title of the report")),
+            text("OPERATOR", tr("Operator, who signs the report")),
         )
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "OUTPUT", tr("Saved fit"), tr("Saved fit (*.json)")
-            )
-        )
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "REPORT", tr("Report"), "HTML (*.html);;PDF (*.pdf)", None, True, False
-            )
-        )
-        for name, description in (
-            ("TITLE", tr("Title of the report")),
-            ("OPERATOR", tr("Operator, who signs the report")),
-        ):
-            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
-        self.addParameter(
+
+    def _add_outputs(self) -> None:
+        saved = tr("Saved fit (*.json)")
+        self.add(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Saved fit"), saved),
+            extra_file("REPORT", tr("Report"), "HTML (*.html);;PDF (*.pdf)"),
             QgsProcessingParameterFeatureSink(
-                "RESIDUALS", tr("Residuals"), LINE_SOURCE, None, True, False
-            )
+                "RESIDUALS", tr("Residuals"), LINE_SOURCE, optional=True, createByDefault=False
+            ),
         )
         for output in (
             QgsProcessingOutputNumber("RMSE", tr("RMSE")),

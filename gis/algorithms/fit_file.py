@@ -3,11 +3,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
-    QgsProcessingParameterString,
 )
 
 from ...core.text import tr
@@ -19,6 +16,7 @@ from ..compat import INTEGER_PARAMETER
 from ..crs import crs_text
 from .base import Run
 from .fit_base import FitAlgorithm
+from .parameters import crs, file, switch, text
 
 
 class FitFile(FitAlgorithm):
@@ -44,37 +42,27 @@ class FitFile(FitAlgorithm):
         return "\n".join(own + self.common_help())
 
     def add_point_parameters(self) -> None:
-        self.addParameter(QgsProcessingParameterFile("POINTS", tr("Control points")))
-        for name, description in (
-            ("TARGET_POINTS", tr("The target's list, if the first file is the source's")),
-            ("RASTER", tr("The raster on which the source points were taken")),
-        ):
-            self.add_advanced(QgsProcessingParameterFile(name, description, optional=True))
-        for name, description in (
-            ("SOURCE_CRS", tr("Source CRS")),
-            ("TARGET_CRS", tr("Target CRS")),
-        ):
-            self.addParameter(QgsProcessingParameterCrs(name, description, optional=True))
-        self.addParameter(
-            QgsProcessingParameterBoolean("USE_Z", tr("Use Z, if the file has it"), True, True)
+        self.add(
+            QgsProcessingParameterFile("POINTS", tr("Control points")),
+            crs("SOURCE_CRS", tr("Source CRS")),
+            crs("TARGET_CRS", tr("Target CRS")),
+            switch("USE_Z", tr("Use Z, if the file has it"), default=True),
         )
-        self.add_advanced(QgsProcessingParameterString("COLUMNS", tr("Columns"), optional=True))
+        which_map = tr("Which map of a IIIF page")
         self.add_advanced(
-            QgsProcessingParameterNumber(
-                "MAP", tr("Which map of a IIIF page"), INTEGER_PARAMETER, None, True, 1
-            )
+            file("TARGET_POINTS", tr("The target's list, if the first file is the source's")),
+            file("RASTER", tr("The raster on which the source points were taken")),
+            text("COLUMNS", tr("Columns")),
+            QgsProcessingParameterNumber("MAP", which_map, INTEGER_PARAMETER, None, True, 1),
+            text("SHEET", tr("Sheet or layer, by name or number")),
+            text("TARGET_SHEET", tr("Sheet or layer of the target's list")),
+            text("TARGET_COLUMNS", tr("Columns of the target's list, if they differ")),
         )
-        for name, description in (
-            ("SHEET", tr("Sheet or layer, by name or number")),
-            ("TARGET_SHEET", tr("Sheet or layer of the target's list")),
-            ("TARGET_COLUMNS", tr("Columns of the target's list, if they differ")),
-        ):
-            self.add_advanced(QgsProcessingParameterString(name, description, optional=True))
 
     def read_job(self, run: Run) -> tuple[Job, list[Path]]:
         path, second = Path(run.value("File", "POINTS")), run.path("TARGET_POINTS")
         assigned = [run.value("String", name) for name in ("COLUMNS", "TARGET_COLUMNS")]
-        columns, target_columns = (tuple(text.split(",")) if text else () for text in assigned)
+        columns, target_columns = (tuple(each.split(",")) if each else () for each in assigned)
         raster = run.path("RASTER")
         options = ReadOptions(
             columns=columns,

@@ -6,7 +6,6 @@ from pathlib import Path
 from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsProcessingParameterFile,
 )
 
 from ...core.errors import CoordfitError
@@ -21,6 +20,7 @@ from ..points.origins import side_of
 from ..vector.features import Features
 from .base import Run
 from .fit_base import FitAlgorithm
+from .parameters import field, file, switch
 
 
 class FitLayers(FitAlgorithm):
@@ -44,55 +44,29 @@ class FitLayers(FitAlgorithm):
         return "\n".join(own + self.common_help())
 
     def add_point_parameters(self) -> None:
-        for side, word in (("SOURCE", tr("Source")), ("TARGET", tr("Target"))):
-
-            def field(
-                name: str,
-                description: str,
-                several: bool = False,
-                side: str = side,
-                word: str = word,
-            ) -> QgsProcessingParameterField:
-                return QgsProcessingParameterField(
-                    f"{side}_{name}",
-                    f"{word}: {description}",
-                    None,
-                    side,
-                    allowMultiple=several,
-                    optional=True,
-                )
-
-            self.addParameter(
-                QgsProcessingParameterFeatureSource(
-                    side, tr("{side} points", side=word), [POINT_SOURCE]
-                )
-            )
-            self.addParameter(field("ID", tr("id field")))
-            self.add_advanced(field("Z", tr("field for Z, in place of the geometry's")))
-            self.add_advanced(
-                field("SIGMA_FIELDS", tr("standard deviation field, or one per axis"), True)
-            )
-            self.add_advanced(
-                field("CORRELATION_FIELDS", tr("correlation fields (xy, xz, yz)"), True)
-            )
-            self.add_advanced(
-                QgsProcessingParameterFile(
-                    f"{side}_COVARIANCE", f"{word}: " + tr("covariance matrix file"), optional=True
-                )
-            )
+        self._add_side("SOURCE", tr("Source"))
+        self._add_side("TARGET", tr("Target"))
+        groups = tr("Field of groups, to estimate the precision of each")
         self.add_advanced(
-            QgsProcessingParameterFile(
-                "COVARIANCE", tr("Covariance matrix file for both sides"), optional=True
-            )
+            file("COVARIANCE", tr("Covariance matrix file for both sides")),
+            field("GROUP_FIELD", groups, "SOURCE"),
+            field("TARGET_GROUP_FIELD", tr("The same, from the target"), "TARGET"),
         )
-        for name, side, description in (
-            ("GROUP_FIELD", "SOURCE", tr("Field of groups, to estimate the precision of each")),
-            ("TARGET_GROUP_FIELD", "TARGET", tr("The same, from the target")),
-        ):
-            self.add_advanced(
-                QgsProcessingParameterField(name, description, None, side, optional=True)
-            )
-        self.add_switch("USE_Z", tr("Use Z (fit in 3D)"))
+        self.add(switch("USE_Z", tr("Use Z (fit in 3D)")))
+
+    def _add_side(self, side: str, word: str) -> None:
+        def own(name: str, description: str, several: bool = False) -> QgsProcessingParameterField:
+            return field(f"{side}_{name}", f"{word}: {description}", side, several)
+
+        points = tr("{side} points", side=word)
+        self.add(QgsProcessingParameterFeatureSource(side, points, [POINT_SOURCE]))
+        self.add(own("ID", tr("id field")))
+        self.add_advanced(
+            own("Z", tr("field for Z, in place of the geometry's")),
+            own("SIGMA_FIELDS", tr("standard deviation field, or one per axis"), several=True),
+            own("CORRELATION_FIELDS", tr("correlation fields (xy, xz, yz)"), several=True),
+            file(f"{side}_COVARIANCE", f"{word}: " + tr("covariance matrix file")),
+        )
 
     def prepare_run(self, run: Run) -> None:
         features = {side: run.features(side) for side in ("SOURCE", "TARGET")}

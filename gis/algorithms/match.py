@@ -3,7 +3,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProcessingParameterFile, QgsProcessingParameterMapLayer
+from qgis.core import QgsMapLayer, QgsProcessingParameterMapLayer
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
@@ -15,6 +15,7 @@ from ..progress import Progress
 from ..vector.drawings import parts_of
 from .base import Run
 from .fit_base import FitAlgorithm, settings_of
+from .parameters import file
 
 
 class Match(FitAlgorithm):
@@ -39,12 +40,10 @@ class Match(FitAlgorithm):
         return "\n".join(own + self.common_help())
 
     def add_point_parameters(self) -> None:
-        self.addParameter(QgsProcessingParameterMapLayer("SOURCE", tr("Source")))
-        self.addParameter(QgsProcessingParameterMapLayer("REFERENCE", tr("Reference")))
-        self.addParameter(
-            QgsProcessingParameterFile(
-                "START", tr("Saved fit to start from"), extension="json", optional=True
-            )
+        self.add(
+            QgsProcessingParameterMapLayer("SOURCE", tr("Source")),
+            QgsProcessingParameterMapLayer("REFERENCE", tr("Reference")),
+            file("START", tr("Saved fit to start from"), "json"),
         )
 
     def prepare_run(self, run: Run) -> None:

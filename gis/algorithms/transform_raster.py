@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterRasterDestination,
@@ -22,7 +21,8 @@ from ..raster.layers import OpenLayers, crop_of_features, raster_of
 from ..raster.options import RasterOptions
 from ..raster.transform import RasterJob
 from ..raster.world_file import file_of, world_file_of
-from .base import Algorithm, Run, real
+from .base import Algorithm, Run
+from .parameters import choice, real, switch
 
 
 class _Destination(QgsProcessingParameterRasterDestination):
@@ -67,27 +67,22 @@ class TransformRaster(Algorithm):
         )
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
-        self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Input raster")))
-        self.addParameter(QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"))
-        self.add_switch("INVERSE", tr("Inverse: from target to source"))
-        self.add_switch("RESAMPLE", tr("Resample to a north-up grid"))
-        self.addParameter(
-            QgsProcessingParameterEnum(
-                "METHOD", tr("Resampling method"), RESAMPLING_METHODS, False, 0, True
-            )
+        self.add(
+            QgsProcessingParameterRasterLayer("INPUT", tr("Input raster")),
+            QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"),
+            switch("INVERSE", tr("Inverse: from target to source")),
+            switch("RESAMPLE", tr("Resample to a north-up grid")),
+            choice("METHOD", tr("Resampling method"), RESAMPLING_METHODS),
+            real("CELL_SIZE", tr("Cell size when resampling (default: a pixel's)")),
+            switch("WORLD_FILE", tr("World file only")),
+            switch("REPLACE_WORLD_FILE", tr("Replace an existing world file")),
+            QgsProcessingParameterFeatureSource(
+                "CROP", tr("Crop to these polygons"), optional=True
+            ),
+            choice("COMPRESSION", tr("Compression"), COMPRESSIONS),
+            switch("IN_FIT_CRS", tr("In the CRS that the fit was made in")),
+            _Destination("OUTPUT", tr("Transformed")),
         )
-        self.addParameter(real("CELL_SIZE", tr("Cell size when resampling (default: a pixel's)")))
-        self.add_switch("WORLD_FILE", tr("World file only"))
-        self.add_switch("REPLACE_WORLD_FILE", tr("Replace an existing world file"))
-        crop = tr("Crop to these polygons")
-        self.addParameter(QgsProcessingParameterFeatureSource("CROP", crop, optional=True))
-        self.addParameter(
-            QgsProcessingParameterEnum(
-                "COMPRESSION", tr("Compression"), COMPRESSIONS, False, 0, True
-            )
-        )
-        self.add_switch("IN_FIT_CRS", tr("In the CRS that the fit was made in"))
-        self.addParameter(_Destination("OUTPUT", tr("Transformed")))
 
     def prepare_run(self, run: Run) -> None:
         layer = run.value("RasterLayer", "INPUT")

@@ -6,9 +6,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
     QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination,
     QgsWkbTypes,
 )
 
@@ -27,6 +25,7 @@ from ..vector.snapshot import completed
 from ..vector.transform import TransformedFeatures, VectorOptions
 from ..vector.types import common_type
 from .base import Algorithm, Run
+from .parameters import extra_file, field, switch
 from .vector_output import VectorOutput
 
 
@@ -58,23 +57,18 @@ class TransformVector(Algorithm):
         )
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
-        self.addParameter(QgsProcessingParameterFeatureSource("INPUT", tr("Input layer")))
-        self.addParameter(QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"))
-        self.add_switch("INVERSE", tr("Inverse: from target to source"))
-        self.add_switch("ADD_PRECISION", tr("Add precision to points"))
-        self.add_switch("DENSIFY", tr("Add vertices, so that lines bend with the fit"))
-        self.add_switch("UPDATE_FIELDS", tr("Update fields that hold x, y or z"))
+        self.add(
+            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer")),
+            QgsProcessingParameterFile("FIT", tr("Saved fit"), extension="json"),
+            switch("INVERSE", tr("Inverse: from target to source")),
+            switch("ADD_PRECISION", tr("Add precision to points")),
+            switch("DENSIFY", tr("Add vertices, so that lines bend with the fit")),
+            switch("UPDATE_FIELDS", tr("Update fields that hold x, y or z")),
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")),
+            extra_file("CHANGES", tr("List of changed areas and coordinates"), "CSV (*.csv)"),
+        )
         heights = tr("Field with the heights (default: the one that the fit used)")
-        self.add_advanced(
-            QgsProcessingParameterField("Z_FIELD", heights, None, "INPUT", optional=True)
-        )
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")))
-        changes = tr("List of changed areas and coordinates")
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "CHANGES", changes, "CSV (*.csv)", optional=True, createByDefault=False
-            )
-        )
+        self.add_advanced(field("Z_FIELD", heights, "INPUT"))
 
     def prepare_run(self, run: Run) -> None:
         layer, given = run.layer("INPUT"), run.parameters.get("INPUT")
