@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
+    QgsFeedback,
     QgsMapLayer,
     QgsMapRendererCustomPainterJob,
     QgsMapSettings,
     QgsProject,
     QgsRectangle,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from ...core.distributions import scipy_module
+from ...core.errors import CoordfitError
 from ...core.matching.images.image import Image
 from ...core.text import tr
 from ...formats.rasters import open_raster
@@ -82,18 +86,39 @@ class DrawnMap:
         settings.setFlag(QgsMapSettings.Flag.DrawLabeling, False)
         settings.setFlag(QgsMapSettings.Flag.DrawSelection, False)
         self._view, self._canvas = view, blank_canvas(view, "white")
-        self._painter = QPainter(self._canvas)
-        self._job = QgsMapRendererCustomPainterJob(settings, self._painter)
+        painter = QPainter(self._canvas)
+        # Also if it is never called: Qt cannot bear a canvas to go while it is being painted.
+        self._end = weakref.finalize(self, _end_painting, painter, self._canvas)
+        self._job = QgsMapRendererCustomPainterJob(settings, painter)
         self._job.prepare()
 
     def __call__(self, progress: Progress) -> list[Image]:
-        try:
+        progress.report(0)
+        with _stopping(self._job, progress):
             self._job.renderPrepared()
-        finally:
-            self._painter.end()
+        self._end()
         progress.report(1)
+        if errors := self._job.errors():
+            raise CoordfitError(tr("The map cannot be drawn: {cause}", cause=errors[0].message))
         bands = colours_of(self._canvas)
         return [Image(bands, np.ones(bands.shape[1:], bool), self._view.placement)]
+
+
+def _end_painting(painter: QPainter, _canvas: QImage) -> None:
+    painter.end()
+
+
+@contextmanager
+def _stopping(job: QgsMapRendererCustomPainterJob, progress: Progress) -> Iterator[None]:
+    """A service may keep the drawing waiting, so cancelling must reach into it."""
+    cancelled = progress.feedback.canceled if isinstance(progress.feedback, QgsFeedback) else None
+    if cancelled is not None:
+        cancelled.connect(job.cancelWithoutBlocking, Qt.ConnectionType.DirectConnection)
+    try:
+        yield
+    finally:
+        if cancelled is not None:
+            cancelled.disconnect(job.cancelWithoutBlocking)
 
 
 def blank_canvas(view: View, colour: str) -> QImage:

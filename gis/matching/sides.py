@@ -26,15 +26,10 @@ def possible_references(origin: Origin, layers: Iterable[QgsMapLayer]) -> list[Q
     if source is None:
         return []
     own = [*parts_of(source), find_layer(origin.source.dataset)]
-    takes_any = isinstance(source, QgsRasterLayer)
-    return [
-        layer
-        for layer in layers
-        if layer.isValid()
-        and layer.isSpatial()
-        and (takes_any or isinstance(layer, QgsVectorLayer))
-        and not (is_overlay(layer) or layer in own or _is_made_of(layer, source))
-    ]
+    kind = QgsMapLayer if isinstance(source, QgsRasterLayer) else QgsVectorLayer
+    usable = (each for each in layers if each.isValid() and each.isSpatial() and each not in own)
+    suitable = (each for each in usable if isinstance(each, kind) and not is_overlay(each))
+    return [layer for layer in suitable if not _is_made_of(layer, source)]
 
 
 def _is_made_of(layer: QgsMapLayer, source: QgsMapLayer) -> bool:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 
+from ...core.curved.transformation import GlobalTransformation, mapped_where_possible
 from ...core.errors import CoordfitError
 from ...core.fitting import fit_points
 from ...core.matching.images.scan import FINEST, WIDEST_REACH, too_little_overlap
@@ -22,6 +24,7 @@ from .start import pairs_to_start_from
 
 MOST_CELLS = 20_000_000  # of a view
 _MOST_STARTS = 5
+_MODELS = {"similarity": 2, "affine": 3, "projective": 4, "polynomial-2": 12}  # from so many pairs
 _ALIKE = 0.015  # of the sheet's size: starts that differ by less count as one
 _FLAT = 200_000.0  # metres: on a smaller sheet, all projections look alike
 _POLAR = 65.0  # degrees of latitude
@@ -158,19 +161,21 @@ def _guesses(
 ) -> list[Transformation]:
     """Each model in the planes that suit the pairs best, turn about."""
     ranked: list[tuple[int, Transformation]] = []
-    for model in ("similarity", "affine", "polynomial-2")[: 2 + (len(points) >= 12)]:
-        fits = []
+    for model in (model for model, fewest in _MODELS.items() if len(points) >= fewest):
+        outliers = "robust" if len(points) >= 2 * _MODELS[model] + 2 else "keep"
+        settings, fits = Settings(model, job.settings.mirror, outliers), []
         for plane in planes:
             targets = convert_in_plan(points.target, job.systems.fit_crs, plane)
             with suppress(CoordfitError):
-                fit = fit_points(
-                    replace(points, target=targets), Settings(model, job.settings.mirror)
-                )
-                misfit = round(float(fit.residuals.std() / targets.std(axis=0).sum()), 6)
-                fits.append((misfit, _through(fit.transformation, plane, crs)))
-        ranked += enumerate(guess for _, guess in sorted(fits, key=lambda each: each[0]))
-    return [guess for _, guess in sorted(ranked, key=lambda each: each[0])]
+                fit = fit_points(replace(points, target=targets), settings)
+                misfit = fit.residuals[fit.used].std() / targets.std(axis=0).sum()
+                fits.append((round(float(misfit), 6), _through(fit.transformation, plane, crs)))
+        ranked += enumerate(guess for _, guess in sorted(fits, key=itemgetter(0)))
+    return [guess for _, guess in sorted(ranked, key=itemgetter(0))]
 
 
-def _through(fitted: Transformation, plane: str | None, crs: str | None) -> Transformation:
-    return fitted if plane == crs else lambda places: convert_in_plan(fitted(places), plane, crs)
+def _through(fitted: GlobalTransformation, plane: str | None, crs: str | None) -> Transformation:
+    def guess(pixels: np.ndarray) -> np.ndarray:
+        return convert_in_plan(mapped_where_possible(fitted, pixels), plane, crs)
+
+    return guess

@@ -56,6 +56,8 @@ def match_scan(
 ) -> ScanMatch:
     """`references` show one area in different manners, and `starts` are guesses of the way from
     the scan's coordinates to theirs. Raises NoMatchError or SeveralMatchesError."""
+    if not any(np.ptp(reference.bands, axis=(1, 2)).any() for reference in references):
+        raise too_little_overlap()
     guesses = [
         _Laying(reference, _as_warp(scan, start, reference))
         for reference in references

@@ -47,13 +47,13 @@ def found(job, scan, *references):
     return pair_finder(job, [scan], references)(Progress())
 
 
-def assert_right(job, truth=to_ground, least=60):
+def assert_right(job, truth=to_ground, least=60, within=0.625):
     """To half a pixel as a rule, which is 0.625 m."""
     points = job.given_points()
     targets = convert(points.target, job.systems.target_crs, UTM)
     misses = np.linalg.norm(truth(points.source) - targets, axis=1)[points.found]
     assert len(misses) >= least
-    assert np.median(misses) < 0.625
+    assert np.median(misses) < within
     assert misses.max() < 3
 
 
@@ -105,6 +105,33 @@ def test_a_raster_and_a_vector_layer_are_taken_as_the_map_draws_them(tmp_path, s
     job = found(clicked(), scan, layer_of(west, tmp_path / "west.gpkg"), placed_sheet(tmp_path))
     assert_right(job)
     assert np.ptp(job.points.source[job.points.found, 0]) > 0.85 * WIDTH
+
+
+def test_a_base_map_of_tiles_serves_as_a_reference(tmp_path, scan):
+    gdal.Translate(str(tmp_path / "base.mbtiles"), placed_sheet(tmp_path).source())
+    tiles = QgsRasterLayer(
+        f"type=mbtiles&url={(tmp_path / 'base.mbtiles').as_uri()}", "base", "wms"
+    )
+    assert_right(found(clicked(), scan, tiles), within=1)
+    pair_finder(clicked(), [scan], [tiles])  # a search that is dropped before it runs does no harm
+
+
+def test_a_photograph_at_a_slant_is_matched_from_four_clicks(tmp_path, town):
+    def slanted(pixels, lean=0.0005):
+        return pixels / (1 + lean * pixels[:, 1:])
+
+    scan = scan_of(TOWN, tmp_path / "photo.png", lambda places: slanted(to_pixels(places), -0.0005))
+    corners = np.array([(60.0, -60), (580, -70), (570, -500), (70, -490)])
+    points = control_points(corners, to_ground(slanted(corners)) + ERRORS[[0, 1, 2, 0]])
+    job = found(replace(clicked(), points=points), scan, town)
+    assert_right(job, lambda pixels: to_ground(slanted(pixels)))
+
+
+def test_one_wrong_pair_among_several_does_not_spoil_the_start(scan, town):
+    pixels = np.vstack([CLICKS, CLICKS[::-1] * 0.6 + (90, -60), [(500, -480)]])
+    targets = to_ground(pixels)
+    targets[2] += (400, -300)
+    assert_right(found(replace(clicked(), points=control_points(pixels, targets)), scan, town))
 
 
 def test_a_scan_with_a_world_file_has_its_pairs_in_those_coordinates(tmp_path, scan, town):
