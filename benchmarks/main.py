@@ -19,9 +19,11 @@ def studies() -> dict[str, Callable[[], bool]]:
     import groups
     import hold_out
     import matching
+    import scans
 
+    of_real_data = {**matching.STUDIES, **scans.STUDIES}
     return {
-        **{name: partial(on_real_data, study) for name, study in matching.STUDIES.items()},
+        **{name: partial(on_real_data, study) for name, study in of_real_data.items()},
         "hold-out": hold_out.compare,
         "groups": groups.simulate,
     }
