@@ -31,6 +31,9 @@ def match_files(
     start_qgis()
     ours = source.listed or _layer(source, "--sheet")
     theirs = reference.listed or _layer(reference, "--target-sheet")
+    if isinstance(ours, QgsRasterLayer) and isinstance(theirs, PointList):
+        text = tr("A scan is matched with lines, areas or a picture, and {name} has only points.")
+        raise CoordfitError(text.format(name=theirs.name))
     with interruptible(report) as progress:
         if not (isinstance(ours, PointList) or isinstance(theirs, PointList)):
             return pair_finder(prepared(begun(ours, theirs)), [ours], [theirs])(progress)

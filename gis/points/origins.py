@@ -8,11 +8,13 @@ from dataclasses import replace
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ...core.errors import CoordfitError
+from ...core.matching.points import MOST_POINTS
 from ...core.points.inputs import Settings
 from ...core.text import tr
 from ...formats.origins import read_file_origin
 from ...job.geotransform import Raster
 from ...job.job import Job
+from ...job.matching.pairs import too_many
 from ...job.origin import Origin, SideOrigin
 from ...job.refresh import digests_of_lists, is_out_of_date, prepared_like, read_from
 from ...job.systems import Systems
@@ -37,6 +39,8 @@ def read_origin(origin: Origin, earlier: Systems | None = None) -> Job:
 
 def position_finder(origin: Origin, settings: Settings) -> Callable[[Progress], Job]:
     """Reads the two layers now. What it gives pairs them, which can take a while, on any thread."""
+    for side in (origin.source, origin.target):
+        _require_few_enough(side)
     lists = _lists(origin)
     origin = replace(origin, digests=_digests(lists), edits=())
     return lambda progress: replace(lists.paired_by_position(settings, progress), origin=origin)
@@ -64,6 +68,15 @@ def side_of(side: SideOrigin, features: Features) -> Side:
 def _lists(origin: Origin) -> Lists:
     source, target = (side_of(side, _features(side)) for side in (origin.source, origin.target))
     return Lists.read(source, target, origin.dimension, origin.joint_file)
+
+
+def _require_few_enough(side: SideOrigin) -> None:
+    """Before the reading, which keeps the desktop waiting."""
+    layer = side.dataset and open_layer(side.dataset)
+    if isinstance(layer, QgsVectorLayer):
+        count = len(side.selection) if side.selection else layer.featureCount()
+        if count > MOST_POINTS:
+            raise too_many(layer.name())
 
 
 def _digests(lists: Lists) -> tuple[str, ...]:

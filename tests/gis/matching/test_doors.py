@@ -98,3 +98,9 @@ def test_a_refusal_writes_nothing(coordfit, tmp_path):
     with pytest.raises(QgsProcessingException, match="Several matches"):
         run("match", SOURCE=layers[0], REFERENCE=layers[1], OUTPUT=tmp_path / "fit.json")
     assert not (tmp_path / "fit.json").exists()
+
+
+def test_a_scan_is_not_matched_with_a_list(coordfit, tmp_path):
+    gdal.GetDriverByName("GTiff").Create(str(tmp_path / "scan.tif"), 9, 9).FlushCache()
+    write_list(tmp_path / "marks.csv", "x,y", MARKS)
+    assert "only points" in coordfit("match", "scan.tif", "marks.csv", status=1).stderr

@@ -6,6 +6,8 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 
 from coordfit.core import CoordfitError
+from coordfit.core.points.inputs import Settings
+from coordfit.gis.points import origins
 from coordfit.gis.points.datasets import dataset_of, find_layer, open_layer
 from coordfit.gis.points.origins import has_changed, read_origin
 from coordfit.job.origin import Origin, SideOrigin, SidePrecision
@@ -73,3 +75,12 @@ def test_only_the_file_that_a_fit_names_is_opened(tmp_path):
     remembered = dataset_of(QgsVectorLayer(str(tmp_path / "a.csv"), "a", "ogr"))
     with pytest.raises(CoordfitError, match="cannot read"):
         open_layer(replace(remembered, address=str(tmp_path / "b.csv")))
+
+
+def test_too_many_points_to_pair_by_position_are_refused_before_the_search(project, monkeypatch):
+    monkeypatch.setattr(origins, "MOST_POINTS", 3)
+    sides = [SideOrigin(dataset_of(layer)) for layer in project.addMapLayers([marks(), marks(9)])]
+    with pytest.raises(CoordfitError, match="too large"):
+        origins.position_finder(Origin("layers", *sides, by_position=True), Settings())
+    selected = [replace(side, selection=(1, 2, 3)) for side in sides]
+    assert origins.position_finder(Origin("layers", *selected, by_position=True), Settings())
