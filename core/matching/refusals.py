@@ -36,7 +36,10 @@ def several_matches(has_start: bool) -> SeveralMatchesError:
             "pattern, such as its edges on both sides, or give the pairs yourself."
         )
     else:
-        advice = tr("Give two or three pairs as a start, or include parts that break the pattern.")
+        advice = tr(
+            "Give two or three pairs as a start, or first match only the parts that break the "
+            "pattern."
+        )
     cause = tr(
         "Several matches are about equally good, so the pairs are ambiguous: the pattern repeats "
         "or is symmetric, as a regular grid is."

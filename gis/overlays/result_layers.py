@@ -15,6 +15,7 @@ from ...core.text import tr
 from ...job.job import Job, Result
 from ...job.statuses import makers, statuses
 from ...report.arrows import extent, in_plan, round_down
+from ...report.found import gap_outlines, gap_share
 from ...report.measures import Measures
 from ...report.surfaces import Surface
 from ..compat import LINE_TYPE, POINT_TYPE, POLYGON_TYPE
@@ -53,6 +54,8 @@ def overlays(
     if job.points.dimension == 3:
         heights = partial(_heights, result, exaggeration)
         yield Overlay("heights", tr("Height residuals") + times, heights, symbols.dress_heights)
+    if gap_share(result):
+        yield Overlay("gaps", tr("No pair found"), partial(_gaps, result), symbols.dress_gaps)
     if result.is_complete:
         surface = Surface(result, corners)
         if result.fit.uncertainty:
@@ -106,6 +109,13 @@ def _heights(result: Result, exaggeration: float) -> FeatureList:
     offsets = exaggeration * heights[:, None, None] * np.array([(0, 0), (0, 1)])
     bars = line_geometries(result.job.systems.moved_on_map(points.target, offsets))
     return _features(result, LINE_TYPE, bars, id=points.ids, dz=heights)
+
+
+def _gaps(result: Result) -> FeatureList:
+    outlines = gap_outlines(result)
+    on_map = result.job.systems.on_map(outlines.reshape(-1, outlines.shape[2]))
+    squares = polygon_geometries(on_map.reshape(*outlines.shape[:2], 2))
+    return _features(result, POLYGON_TYPE, squares)
 
 
 def _ellipses(result: Result, exaggeration: float) -> FeatureList:

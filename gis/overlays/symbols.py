@@ -26,7 +26,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.digits import decimals_for
 from ...core.text import tr
-from ...report.picture import COLOURS
+from ...report.picture import COLOURS, GAP_COLOUR, GAP_OPACITY
 from ...report.points import status_titles
 from ...report.style import Style
 from ..compat import LABEL_ALONG_LINE, POINT_FAMILY
@@ -86,6 +86,12 @@ def dress_heights(layer: QgsVectorLayer) -> None:
 def dress_ellipses(layer: QgsVectorLayer) -> None:
     fill = {"color": "0,114,178,25", "outline_color": COLOURS["ok"], "outline_width": "0.2"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(fill)))
+
+
+def dress_gaps(layer: QgsVectorLayer) -> None:
+    fill = QgsFillSymbol.createSimple({"color": GAP_COLOUR, "outline_style": "no"})
+    layer.setRenderer(QgsSingleSymbolRenderer(fill))
+    layer.setOpacity(GAP_OPACITY)
 
 
 def dress_next_point(layer: QgsVectorLayer) -> None:

@@ -31,6 +31,7 @@ def unrelated_ids(desktop):
     desktop.wait(lambda: "60 of 60 points" in desktop.find("summary").text())
     desktop.wait_for_tasks()
     assert "31=90" in desktop.table("points")
+    assert desktop.layer("No pair found").featureCount()
     desktop.screenshot("position_found")
 
     survey.startEditing()
