@@ -1,4 +1,4 @@
-"""Vector layers against QGIS's affine transform, and a scan against gdalwarp."""
+"""Vector layers against QGIS's affine transform."""
 
 from __future__ import annotations
 
@@ -152,58 +152,6 @@ def against_qgis(title: str, name: str, to_a_file: bool = True) -> Contest:
     )
 
 
-def make_scan(folder: Path) -> None:
-    """Three bands of smooth shades, with some grain."""
-    from osgeo import gdal
-
-    make_fit(folder)
-    scan = gdal.GetDriverByName("GTiff").Create(str(folder / "scan.tif"), SIDE, SIDE, 3)
-    random = np.random.default_rng(0)
-    for top in range(0, SIDE, 500):
-        bands, rows, columns = np.ogrid[:3, top : top + 500, :SIDE]
-        shade = 128 + 100 * np.sin(rows / 90 + bands) * np.cos(columns / 70)
-        grainy = shade + random.integers(0, 4, shade.shape)
-        scan.WriteRaster(0, top, SIDE, 500, grainy.astype("u1").tobytes())
-    pairs = zip(CORNERS.tolist(), moved(CORNERS).tolist())
-    points = [gdal.GCP(x, y, 0, column, -row) for (column, row), (x, y) in pairs]
-    scan.FlushCache()
-    gdal.Translate(str(folder / "pinned.vrt"), scan, GCPs=points, outputSRS="EPSG:32632")
-
-
-def our_scan(folder: Path) -> Callable[[], Path]:
-    source, fit = folder / "scan.tif", folder / "fit.json"
-    return processing(
-        "coordfit:transformraster", folder / "ours.tif", INPUT=source, FIT=fit, RESAMPLE=True
-    )
-
-
-def gdalwarp(folder: Path) -> Callable[[], Path]:
-    """What the program does, in this process so that its memory is seen."""
-    from osgeo import gdal
-
-    from coordfit.gis.raster.geotiff import LOSSLESS
-
-    options = f"-order 1 -r bilinear -tr {SCALE} {SCALE} -dstalpha -wo NUM_THREADS=ALL_CPUS"
-    options += " -wo OPTIMIZE_SIZE=YES -wo SKIP_NOSOURCE=YES -wo XSCALE=1 -wo YSCALE=1"
-    options += "".join(f" -co {option}" for option in LOSSLESS)
-
-    def work() -> Path:
-        (folder / "peer.tif").unlink(missing_ok=True)
-        gdal.Warp(str(folder / "peer.tif"), str(folder / "pinned.vrt"), options=options)
-        return folder / "peer.tif"
-
-    return work
-
-
-def same_scan(*paths: Path) -> tuple[bool, str]:
-    from osgeo import gdal
-
-    datasets = [gdal.Open(str(path)) for path in paths]
-    ours, peers = (np.frombuffer(d.ReadRaster(5000, 5000, 2000, 2000), "u1") for d in datasets)
-    gap = np.abs(ours.astype(int) - peers).max()
-    return gap <= 1, f"the middle's values differ by up to {gap}"
-
-
 CONTESTS = [
     against_qgis("100,000 polygons, GeoPackage to GeoPackage", "polygons_100000.gpkg"),
     against_qgis("100,000 polygons, Shapefile to Shapefile", "polygons_100000.shp"),
@@ -216,13 +164,5 @@ CONTESTS = [
         partial(our_vectors, "polygons_100000.gpkg"),
         same_features,
         partial(make_vectors, ["polygons_10000.gpkg", "polygons_100000.gpkg"]),
-    ),
-    Contest(
-        "raster: a 10,000 × 10,000 scan, resampled",
-        our_scan,
-        "gdalwarp -order 1",
-        gdalwarp,
-        same_scan,
-        make_scan,
     ),
 ]
