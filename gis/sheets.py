@@ -12,9 +12,12 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.saved.record import recording
 from ..job.fits import NamedFit
-from ..job.job import Job, Result
+from ..job.job import Result
 from ..job.mapping import Mapping
-from ..job.notices import losses_first
+from ..job.notices import about, losses_first
+from ..report.measures import Measures
+from ..report.style import Style
+from ..report.verdict import findings
 from .crs import preferring
 from .points.datasets import open_layer
 from .progress import Progress
@@ -47,9 +50,10 @@ class SheetBatch:
         context: QgsCoordinateTransformContext,
     ) -> None:
         places = ((mosaic.parent, fit.title) for fit, _ in fits)
-        sheets = []
+        self._context, sheets = context, []
+        self._doubts: list[str] = []
         for (fit, result), output in zip(fits, output_paths(places, GEOTIFF)):
-            scan, mapping = scan_of(fit), partial(_mapping_of, fit.job, result, context)
+            scan, mapping = scan_of(fit), partial(self._mapping_of, fit, result)
             sheets.append(Sheet(fit.title, scan.source(), raster_of(scan), mapping, output))
         self._atlas = Atlas(sheets, mosaic, options)
         self._replaced = ReplacedFiles(self._atlas.outputs)
@@ -60,13 +64,17 @@ class SheetBatch:
 
     @property
     def notices(self) -> list[str]:
-        return losses_first(self._atlas.notices)
+        return losses_first([*self._doubts, *self._atlas.notices])
 
     def layers(self) -> list[QgsMapLayer]:
         atlas = self._atlas
         self._replaced.give_way([atlas.mosaic])
         return [raster_layer(str(atlas.mosaic), atlas.mosaic.stem, atlas.crs)]
 
-
-def _mapping_of(job: Job, result: Result | None, context: QgsCoordinateTransformContext) -> Mapping:
-    return preferring(recording(result or job.solve()), context)
+    def _mapping_of(self, fit: NamedFit, result: Result | None) -> Mapping:
+        """Its gravest doubt is repeated, as the panel shows only one fit's."""
+        result = result or fit.job.solve()
+        gravest = findings(Measures(result, Style()))[0]
+        if gravest.alarming:
+            self._doubts += about(fit.title, [gravest.text])
+        return preferring(recording(result), self._context)

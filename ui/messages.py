@@ -6,22 +6,48 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 
-from qgis.core import Qgis, QgsMessageLog
+from qgis.core import Qgis, QgsMessageLog, QgsTask
 from qgis.gui import QgsMessageBar
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QProgressBar, QTextBrowser, QWidget
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..job.notices import Loss
 from .widgets import Notice, button, column, row
 
+_ROOM_FOR_TEXT = 0.7  # of the bar
+
 
 def tell(
     bar: QgsMessageBar, text: str, level: Qgis.MessageLevel = Qgis.MessageLevel.Success
 ) -> None:
     """Only good news goes away by itself."""
-    bar.pushMessage("Coordfit", escape(text), level, 6 if level == Qgis.MessageLevel.Success else 0)
+    item = bar.createMessage("Coordfit", escape(text))
+    if bar.fontMetrics().horizontalAdvance(text) > _ROOM_FOR_TEXT * bar.parentWidget().width():
+        item.layout().addWidget(_reading_button(tr("Read it…"), text, {}, bar))
+    bar.pushWidget(item, level, 6 if level == Qgis.MessageLevel.Success else 0)
+
+
+def show_progress(bar: QgsMessageBar, task: QgsTask) -> None:
+    """Until it ends. QGIS's own sign of a task is easily missed, and hides its Cancel."""
+    item, share = bar.createMessage("Coordfit", tr("Writing…")), QProgressBar()
+    item.layout().addWidget(share)
+    item.layout().addWidget(button(tr("Cancel"), task.cancel))
+
+    def follow(percent: float) -> None:
+        if not sip.isdeleted(share):
+            share.setValue(round(percent))
+
+    def withdraw() -> None:
+        if not sip.isdeleted(item):
+            bar.popWidget(item)
+
+    task.progressChanged.connect(follow)
+    task.taskCompleted.connect(withdraw)
+    task.taskTerminated.connect(withdraw)
+    bar.pushWidget(item, Qgis.MessageLevel.Info, 0)
 
 
 def tell_notices(bar: QgsMessageBar, done: str, notices: list[str]) -> None:
@@ -43,16 +69,20 @@ def tell_notices(bar: QgsMessageBar, done: str, notices: list[str]) -> None:
         tr("Lost, or no longer right"): losses,
         tr("Notes"): remarks,
     }
-    item.layout().addWidget(
-        button(tr("Read them…"), lambda: _Notices(done, groups, bar.window()).show())
-    )
+    item.layout().addWidget(_reading_button(tr("Read them…"), done, groups, bar))
     bar.pushWidget(item, levels.Warning if losses else levels.Info)
+
+
+def _reading_button(
+    label: str, text: str, groups: dict[str, Sequence[str]], bar: QgsMessageBar
+) -> QWidget:
+    return button(label, lambda: _Notices(text, groups, bar.window()).show())
 
 
 class _Notices(QDialog):
     def __init__(self, done: str, groups: dict[str, Sequence[str]], parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle(tr("What Coordfit did"))
+        self.setWindowTitle(tr("What Coordfit did") if groups else "Coordfit")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         page = QTextBrowser()
         page.setObjectName("notices")
@@ -64,7 +94,7 @@ class _Notices(QDialog):
         page.setHtml(f"<p>{escape(done)}</p>" + "".join(sections))
         self.setLayout(column(page, row(None, button(tr("Close"), self.accept))))
         line = self.fontMetrics().height()
-        self.resize(40 * line, 24 * line)
+        self.resize(40 * line, (24 if groups else 10) * line)
 
 
 def refuse(bar: QgsMessageBar, refusal: Exception) -> None:

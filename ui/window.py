@@ -5,24 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import Qgis, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
 from ..core.distributions import scipy_module
-from ..core.text import listing, tr
-from ..gis.batch import Batch
+from ..core.text import tr
 from ..gis.overlays.group import add_below_overlays
-from ..gis.overlays.outputs import mark_as_output
 from ..gis.points.datasets import dataset_of
-from ..gis.progress import CancelledError
 from ..gis.sample import add_scan, load_plots, load_sample
-from ..gis.sheets import SheetBatch
-from ..gis.task import Task
-from ..gis.vector.drawings import parts_of
-from ..job.job import Job
-from .apply_all_dialog import ApplyAllDialog
-from .apply_dialog import ApplyDialog
+from .applying.applier import Applier
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
 from .dialog.file_page import FilePage
@@ -32,7 +24,7 @@ from .file_dialogs import ask_to_save
 from .help import HelpWindow
 from .input_watcher import InputWatcher
 from .map_view import MapView
-from .messages import refuse, showing_refusals, tell, tell_notices
+from .messages import showing_refusals, tell
 from .opener import Opener
 from .panel.panel import Panel
 from .picking.picker import Picker
@@ -44,9 +36,6 @@ class Windows(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._iface, self._bar, main = iface, iface.messageBar(), iface.mainWindow()
-        self._tasks: list[Task] = []
-        self._project_number = 0
-        QgsProject.instance().cleared.connect(self._count_projects)
         self.workspace = Workspace(self)
         self._map = MapView(self.workspace, iface.mapCanvas(), self._bar, self)
         self._picker = Picker(self.workspace, iface, self)
@@ -73,8 +62,9 @@ class Windows(QObject):
         self._panel.hide()
         self._dialog.fitted.connect(self._show_fit)
         self._dialog.help_requested.connect(self.show_help)
-        self._panel.apply_requested.connect(self._ask_what_to_apply)
-        self._panel.apply_all_requested.connect(self._ask_which_sheets)
+        self._applier = Applier(self.workspace, iface, self._map, self._picker, self._panel)
+        self._panel.apply_requested.connect(self._applier.ask_for_layers)
+        self._panel.apply_all_requested.connect(self._applier.ask_for_sheets)
         self._panel.map_tab.saving_requested.connect(self._save_overlays)
         if not self._layers_page.has_layers:
             self._dialog.choose_way("clicks")
@@ -131,8 +121,7 @@ class Windows(QObject):
             tell(self._bar, tr("Two rough pairs are there. Now press Find more points."))
 
     def close(self) -> None:
-        for task in self._tasks:
-            task.abandon()
+        self._applier.close()
         self.workspace.examiner.close()
         self._dialog.search.stop()
         self._panel.search.stop()
@@ -142,9 +131,6 @@ class Windows(QObject):
         # At once, not later: until they are gone, they would go on listening to the project.
         for each in (self._dialog, self._panel, self):
             sip.delete(each)
-
-    def _count_projects(self) -> None:
-        self._project_number += 1
 
     def _add_fit(self) -> None:
         if self.workspace.state.current.name:
@@ -165,52 +151,3 @@ class Windows(QObject):
     def _show_fit(self) -> None:
         self.show_panel()
         self.workspace.zoom_requested.emit([])
-
-    def _ask_what_to_apply(self) -> None:
-        source = self.workspace.source_layer
-        proposed = (
-            self._iface.layerTreeView().selectedLayers() if source is None else parts_of(source)
-        )
-        dialog = ApplyDialog(self.workspace, proposed, self._panel)
-        dialog.ready.connect(self._run)
-        dialog.show()
-
-    def _ask_which_sheets(self) -> None:
-        dialog = ApplyAllDialog(self.workspace, self._panel)
-        dialog.ready.connect(self._run)
-        dialog.show()
-
-    def _run(self, batch: Batch | SheetBatch, placed: list[Job]) -> None:
-        project_number = self._project_number
-        # Whatever has the raster open would write its old side file over the new one.
-        if batch.writes_world_files:
-            self._picker.stop()
-            self._map.hide_preview()
-
-        def ended(failure: Exception | None) -> None:
-            self._tasks.remove(task)
-            if isinstance(failure, CancelledError):
-                tell(self._bar, tr("Cancelled. Nothing was written."), Qgis.MessageLevel.Info)
-            elif failure:
-                refuse(self._bar, failure)
-            elif self._project_number != project_number:
-                done = tr("The earlier project's layers are transformed, and were not added here.")
-                tell_notices(self._bar, done, batch.notices)
-            else:
-                self._deliver(batch, placed)
-
-        task = Task(tr("Coordfit: transforming layers"), batch.run, ended)
-        self._tasks.append(task)
-        task.start()
-
-    def _deliver(self, batch: Batch | SheetBatch, placed: list[Job]) -> None:
-        with showing_refusals(self._bar):
-            layers = batch.layers()
-            add_below_overlays(QgsProject.instance(), layers)
-            mark_as_output(layers, placed)
-            self._map.follow_outputs()
-            done = [tr("Added {layers}.", layers=listing([each.name() for each in layers]))]
-            done = done if layers else []
-            if batch.edits_layers:
-                done.insert(0, tr("Edited in place. Save the edits to keep them, or undo."))
-            tell_notices(self._bar, " ".join(done) or tr("Done."), batch.notices)

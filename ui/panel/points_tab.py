@@ -5,7 +5,7 @@ from qgis.PyQt.QtWidgets import QCheckBox
 
 from ...core.text import tr
 from ...report.points import identity_columns, point_columns
-from ..point_menu import PointMenu
+from ..points.menu import PointMenu
 from ..table import Table
 from ..widgets import button, column, icon_button, row
 from ..workspace import Workspace

@@ -19,8 +19,8 @@ from ...job.picked import with_picked_pair
 from ...job.systems import Systems
 from ...job.working_plane import with_target
 from ..messages import showing_refusals
-from ..point_dialog import PointDialog
-from ..point_menu import PointMenu
+from ..points.dialog import PointDialog
+from ..points.menu import PointMenu
 from ..undo_keys import UndoKeys
 from ..workspace import Workspace
 from .marker import Marker

@@ -5,10 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
-from ..core.text import tr
-from ..gis.vector.transform import VectorOptions
-from ..job.mapping import Mapping
-from .widgets import column, form, holder
+from ...core.text import tr
+from ...gis.vector.transform import VectorOptions
+from ...job.mapping import Mapping
+from ..widgets import column, form, holder
 
 
 class VectorChoices(QWidget):

@@ -7,12 +7,12 @@ from math import radians
 
 import numpy as np
 
-from ..core.errors import CoordfitError
-from ..core.text import tr
-from ..formats.text.angles import read_angle
-from ..formats.text.numerals import readings
-from ..job.crs.properties import crs_title, is_geographic, unit_size
-from .widgets import NumberEdit
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.text.angles import read_angle
+from ...formats.text.numerals import readings
+from ...job.crs.properties import crs_title, is_geographic, unit_size
+from ..widgets import NumberEdit
 
 
 class CoordinateEdits:

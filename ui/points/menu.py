@@ -6,10 +6,10 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QMenu, QWidget
 
-from ..core.points.editing import with_role
-from ..core.text import tr
-from .point_dialog import PointDialog
-from .workspace import Workspace
+from ...core.points.editing import with_role
+from ...core.text import tr
+from ..workspace import Workspace
+from .dialog import PointDialog
 
 
 class PointMenu(QMenu):

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
-from ..core.errors import CoordfitError
-from ..core.text import tr
-from ..gis.crs import crs_text
-from ..gis.raster.options import VRT, RasterOptions
-from ..gis.raster.places import folder_beside
-from ..gis.sheets import SheetBatch, scan_of
-from ..job.fits import NamedFit
-from .file_dialogs import last_folder, may_replace
-from .messages import showing_refusals
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...gis.crs import crs_text
+from ...gis.points.origins import has_changed
+from ...gis.raster.options import VRT, RasterOptions
+from ...gis.raster.places import folder_beside
+from ...gis.sheets import SheetBatch, scan_of
+from ...job.fits import NamedFit
+from ...job.job import Job
+from ..file_dialogs import last_folder, may_replace
+from ..messages import showing_refusals
+from ..widgets import CrsBox, Notice, Text, button, column, form, row
+from ..workspace import Workspace
 from .raster_choices import chosen_path, compression_choice, file_box
-from .widgets import CrsBox, Notice, Text, button, column, form, row
-from .workspace import Workspace
+
+_PLACE = Qt.ItemDataRole.UserRole  # among the fits
 
 
 class ApplyAllDialog(QDialog):
@@ -46,15 +52,16 @@ class ApplyAllDialog(QDialog):
         )
         hint = tr(
             "Each sheet becomes a GeoTIFF beside the mosaic. Where sheets overlap, the one "
-            "further down this list lies on top."
+            "further down this list lies on top; drag them to change that."
         )
         buttons = row(None, apply, button(tr("Cancel"), self.reject))
         self.setLayout(column(self._list, choices, Text(hint), self._notice, buttons))
         self.resize(28 * self.fontMetrics().height(), self.sizeHint().height())
 
     def _ticked(self) -> list[NamedFit]:
-        states = (self._list.item(place).checkState() for place in range(len(self._fits)))
-        return [fit for fit, state in zip(self._fits, states) if state == Qt.CheckState.Checked]
+        items = map(self._list.item, range(self._list.count()))
+        ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
+        return [self._fits[item.data(_PLACE)] for item in ticked]
 
     def _apply(self) -> None:
         with showing_refusals(self._notice):
@@ -76,8 +83,10 @@ def _sheet_list(fits: tuple[NamedFit, ...]) -> QListWidget:
     listed = QListWidget()
     listed.setObjectName("sheets")
     listed.setWordWrap(True)
-    for fit in fits:
+    listed.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+    for place, fit in enumerate(fits):
         item = QListWidgetItem(fit.title, listed)
+        item.setData(_PLACE, place)
         try:
             scan_of(fit)
         except CoordfitError as reason:
@@ -85,9 +94,17 @@ def _sheet_list(fits: tuple[NamedFit, ...]) -> QListWidget:
             item.setFlags(Qt.ItemFlag.NoItemFlags)
             continue
         item.setCheckState(Qt.CheckState.Checked)
-        if fit.job.crop is None:
-            item.setText(tr("{name} (not cropped)", name=fit.title))
+        if remarks := ", ".join(_remarks_on(fit.job)):
+            item.setText(f"{fit.title} ({remarks})")
     return listed
+
+
+def _remarks_on(job: Job) -> Iterator[str]:
+    if job.crop is None:
+        yield tr("not cropped")
+    with suppress(CoordfitError):  # a fit holds its points, whatever became of their file
+        if has_changed(job):
+            yield tr("out of date")
 
 
 def _folder_for(fits: list[NamedFit]) -> Path:

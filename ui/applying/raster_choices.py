@@ -8,16 +8,16 @@ from qgis.core import QgsRasterLayer
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QFormLayout, QWidget
 
-from ..core.errors import CoordfitError
-from ..core.text import tr
-from ..formats.rasters import RESAMPLING_METHODS
-from ..gis.raster.options import GEOTIFF, KMZ, VRT, WORLD_FILE, RasterOptions
-from ..gis.raster.places import folder_beside, output_paths
-from ..gis.raster.world_file import file_of, world_file_of
-from ..job.crs.properties import crs_title
-from ..job.systems import Systems
-from .file_dialogs import last_folder
-from .widgets import Choice, NumberEdit, form, holder, row
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.rasters import RESAMPLING_METHODS
+from ...gis.raster.options import GEOTIFF, KMZ, VRT, WORLD_FILE, RasterOptions
+from ...gis.raster.places import folder_beside, output_paths
+from ...gis.raster.world_file import file_of, world_file_of
+from ...job.crs.properties import crs_title
+from ...job.systems import Systems
+from ..file_dialogs import last_folder
+from ..widgets import Choice, NumberEdit, form, holder, row
 
 _NORTH_UP = "north up"
 _FORMATS = {GEOTIFF: "GeoTIFF (*.tif *.tiff)", KMZ: "KMZ (*.kmz)", VRT: "VRT (*.vrt)"}

@@ -9,17 +9,17 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QWidget
 
-from ..core.errors import CoordfitError
-from ..core.text import tr
-from ..formats.saved.record import recording
-from ..gis.batch import Batch, Options, Outputs, why_not
-from ..gis.overlays.group import is_overlay
-from .file_dialogs import may_replace
-from .messages import showing_refusals
+from ...core.errors import CoordfitError
+from ...core.text import tr
+from ...formats.saved.record import recording
+from ...gis.batch import Batch, Options, Outputs, why_not
+from ...gis.overlays.group import is_overlay
+from ..file_dialogs import may_replace
+from ..messages import showing_refusals
+from ..widgets import Choice, Notice, Text, button, column, form, holder, row
+from ..workspace import Workspace
 from .raster_choices import RasterChoices, chosen_path
 from .vector_choices import VectorChoices
-from .widgets import Choice, Notice, Text, button, column, form, holder, row
-from .workspace import Workspace
 
 _LAYER_ID = Qt.ItemDataRole.UserRole
 _IN_PLACE = "in place"

@@ -8,19 +8,19 @@ import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
-from ..core.errors import CoordfitError
-from ..core.points.editing import moved, point_sigmas, renamed, with_sigmas
-from ..core.text import tr
-from ..gis.crs import crs_text, qgis_crs, reprojected
-from ..job.crs.area import beyond_degrees
-from ..job.crs.properties import crs_title, is_geocentric, is_geographic
-from ..job.job import Job
-from ..job.systems import Systems
-from ..job.working_plane import with_target
+from ...core.errors import CoordfitError
+from ...core.points.editing import moved, point_sigmas, renamed, with_sigmas
+from ...core.text import tr
+from ...gis.crs import crs_text, qgis_crs, reprojected
+from ...job.crs.area import beyond_degrees
+from ...job.crs.properties import crs_title, is_geocentric, is_geographic
+from ...job.job import Job
+from ...job.systems import Systems
+from ...job.working_plane import with_target
+from ..messages import showing_refusals
+from ..widgets import CrsBox, Notice, Text, button, column, row
+from ..workspace import Workspace
 from .coordinate_edits import CoordinateEdits
-from .messages import showing_refusals
-from .widgets import CrsBox, Notice, Text, button, column, row
-from .workspace import Workspace
 
 
 class PointDialog(QDialog):

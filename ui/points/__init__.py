@@ -1,0 +1,1 @@
+"""Typing a pair, and the menu of a point."""
