@@ -28,6 +28,8 @@ from .warping import Warp
 
 LAYOUT = ("TILED=YES", "BIGTIFF=IF_SAFER")
 LOSSLESS = (*LAYOUT, "COMPRESS=DEFLATE", "NUM_THREADS=ALL_CPUS")
+# Of colours, the differences between neighbours pack smaller even at twice the pace.
+LOSSLESS_COLOURS = (*LOSSLESS, "PREDICTOR=2", "ZLEVEL=3")
 JPEG_QUALITY = 85  # thin lines and small lettering suffer below it
 _TILE = 256
 _BEFORE_OVERVIEWS = 0.8  # of the time
@@ -101,7 +103,8 @@ def _create(warp: Warp, path: Path, as_jpeg: bool, is_masked: bool) -> Any:
     picture, grid = warp.picture, warp.grid
     bands = value_bands(picture.source)
     model = "RGB" if is_rgb(bands) else "MINISBLACK" if picture.palette is None else "PALETTE"
-    options = [*LOSSLESS, f"PHOTOMETRIC={model}"]
+    is_colour_scan = model == "RGB" and warp.data_type == gdal.GDT_Byte
+    options = [*(LOSSLESS_COLOURS if is_colour_scan else LOSSLESS), f"PHOTOMETRIC={model}"]
     if as_jpeg:
         model = "YCBCR" if len(bands) == 3 else model
         options = [*LAYOUT, "COMPRESS=JPEG", f"JPEG_QUALITY={JPEG_QUALITY}", f"PHOTOMETRIC={model}"]

@@ -21,6 +21,7 @@ _SMALLEST = 4  # cells along a side
 _LONGEST_REACH = 4096  # source pixels: what one call may read without a look at Cancel
 _FOOTPRINT_STEP = 16  # cells
 _SIDE = 7  # nodes
+_CUBIC_BULGE = 3**0.5 / 36  # the largest of x³ - x / 4, for x within ±½
 
 
 def _lattice(side: int) -> np.ndarray:
@@ -61,10 +62,16 @@ class Piece:
     window: Window
     positions: np.ndarray  # in the source, of its `pins`
     error: float  # of the polynomial through them, in source pixels
+    swerve: float  # how far its cubic term takes a row from a straight line, likewise
 
     @property
     def pins(self) -> np.ndarray:
         return self.window.at(_PINS)
+
+    @property
+    def leeway(self) -> float:
+        """For GDAL's short cut, which looks at the middle of a row and so misses the `swerve`."""
+        return max(0.8 * TOLERANCE - self.error - self.swerve, 0)
 
     @property
     def cells_per_pixel(self) -> np.ndarray:
@@ -116,7 +123,9 @@ class Pieces:
                 return [None]
             return [self._fitted([window], False)[0] for window in windows]
         errors = np.linalg.norm(_AT_NODES @ positions - positions, axis=2).max(axis=1)
-        return [Piece(*each) for each in zip(windows, _AT_PINS @ positions, errors.tolist())]
+        swerves = _CUBIC_BULGE * np.linalg.norm(_TO_TERMS[-1] @ positions, axis=1)
+        measures = zip(windows, _AT_PINS @ positions, errors.tolist(), swerves.tolist())
+        return [Piece(*each) for each in measures]
 
     def _holds_anything(self, window: Window) -> bool:
         if self._touched is None:

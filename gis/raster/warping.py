@@ -58,8 +58,6 @@ class Warp:
             *("-ovr", "NONE", "-nomd", "-r", "near" if method == "nearest" else method),
             *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GCP_POLYNOMIAL"),
             *("-to", f"MAX_GCP_ORDER={1 if grid.is_affine else 3}"),
-            # GDAL's short cut looks at the middle of a row only, which misses a cubic term.
-            *("-et", "0.125" if grid.is_affine else "0"),
             *(("-wo", f"CUTLINE={cutline}") if cutline else ()),
         ]
 
@@ -95,6 +93,8 @@ class Warp:
         # Left to itself, GDAL takes a rotation for a reduction, and blurs.
         x, y = (scale if scale < _NO_REDUCTION else 1 for scale in piece.cells_per_pixel)
         options = [*self._options, "-wo", f"XSCALE={x:.6g}", "-wo", f"YSCALE={y:.6g}"]
+        # The wider kernel of a reduction is a little lopsided, which uses up the leeway.
+        options += ["-et", f"{piece.leeway if x == y == 1 else 0:.3f}"]
         if piece.window.width * piece.window.height >= _WORTH_THREADS:
             options += ["-wo", "NUM_THREADS=ALL_CPUS"]
         if not gdal.Warp(cells, self.picture.source, options=gdal.WarpOptions(options=options)):
