@@ -10,7 +10,7 @@ from qgis.core import Qgis, QgsMessageLog, QgsTask
 from qgis.gui import QgsMessageBar
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDialog, QProgressBar, QTextBrowser, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QProgressBar, QSizePolicy, QTextBrowser, QWidget
 
 from ..core.errors import CoordfitError
 from ..core.text import tr
@@ -27,12 +27,13 @@ def tell(
     item = bar.createMessage("Coordfit", escape(text))
     if bar.fontMetrics().horizontalAdvance(text) > _ROOM_FOR_TEXT * bar.parentWidget().width():
         item.layout().addWidget(_reading_button(tr("Read it…"), text, {}, bar))
-    bar.pushWidget(item, level, 6 if level == Qgis.MessageLevel.Success else 0)
+    _push(bar, item, level, 6 if level == Qgis.MessageLevel.Success else 0)
 
 
 def show_progress(bar: QgsMessageBar, task: QgsTask) -> None:
     """Until it ends. QGIS's own sign of a task is easily missed, and hides its Cancel."""
     item, share = bar.createMessage("Coordfit", tr("Writing…")), QProgressBar()
+    share.setMaximumWidth(4 * bar.fontMetrics().height())
     item.layout().addWidget(share)
     item.layout().addWidget(button(tr("Cancel"), task.cancel))
 
@@ -47,7 +48,7 @@ def show_progress(bar: QgsMessageBar, task: QgsTask) -> None:
     task.progressChanged.connect(follow)
     task.taskCompleted.connect(withdraw)
     task.taskTerminated.connect(withdraw)
-    bar.pushWidget(item, Qgis.MessageLevel.Info, 0)
+    _push(bar, item, Qgis.MessageLevel.Info)
 
 
 def tell_notices(bar: QgsMessageBar, done: str, notices: list[str]) -> None:
@@ -70,7 +71,13 @@ def tell_notices(bar: QgsMessageBar, done: str, notices: list[str]) -> None:
         tr("Notes"): remarks,
     }
     item.layout().addWidget(_reading_button(tr("Read them…"), done, groups, bar))
-    bar.pushWidget(item, levels.Warning if losses else levels.Info)
+    _push(bar, item, levels.Warning if losses else levels.Info)
+
+
+def _push(bar: QgsMessageBar, item: QWidget, level: Qgis.MessageLevel, seconds: int = 0) -> None:
+    # Or it would widen a narrow map, and move the panels beside it.
+    item.setSizePolicy(QSizePolicy.Policy.Ignored, item.sizePolicy().verticalPolicy())
+    bar.pushWidget(item, level, seconds)
 
 
 def _reading_button(

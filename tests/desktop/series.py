@@ -79,6 +79,7 @@ def second_day(desktop):
         for drawn, ring in zip(*stored_crop(desktop), rings):
             np.testing.assert_allclose(drawn, np.array(ring) * (1, -1), atol=15)
 
+    width = desktop.canvas.width()
     desktop.click("Apply all…")
     desktop.screenshot("series_apply_all")
     desktop.click("Apply")
@@ -90,6 +91,7 @@ def second_day(desktop):
     desktop.click("Apply all…")
     desktop.click("Apply")
     desktop.screenshot("series_progress")
+    assert desktop.canvas.width() == width
     desktop.wait_for_tasks()
     assert not is_ticked(desktop, "Preview")
     assert [fit["points"] for fit in all_fits(desktop)] == [fit["points"] for fit in before]
