@@ -14,6 +14,7 @@ from ..formats.saved.fit import SavedFit
 from ..gis.points.datasets import dataset_of
 from ..gis.points.file_kinds import is_source_only, saved_fits_in
 from ..gis.points.sources import add_source
+from ..report.refit import difference_from
 from .dialog.clicks_page import ClicksPage
 from .dialog.dialog import FitDialog
 from .dialog.file_page import FilePage
@@ -32,6 +33,8 @@ class Opener(QObject):
     ) -> None:
         super().__init__(dialog)
         self._workspace, self._dialog, self._clicks, self._files = workspace, dialog, clicks, files
+        self._to_compare: SavedFit | None = None  # until its refit is complete
+        workspace.changed.connect(self._compare_refit)
         dialog.opening_requested.connect(self._ask)
         clicks.opening_requested.connect(self._open)
 
@@ -98,3 +101,14 @@ class Opener(QObject):
         self._workspace.add_fit(job, name)
         self.fit_opened.emit()
         self._workspace.amend_origin(brought_back(job, self._dialog))
+        self._to_compare = replace(saved, job=self._workspace.draft)
+        self._compare_refit()
+
+    def _compare_refit(self) -> None:
+        saved, measures = self._to_compare, self._workspace.measures
+        if saved is None or measures is None or saved.job is not self._workspace.draft:
+            self._to_compare = None
+        elif measures.result.is_complete:
+            self._to_compare = None
+            if difference := difference_from(saved.mapping, measures):
+                self._dialog.notice.say(difference)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.core import QgsProject
+from qgis.core import Qgis, QgsProject
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.errors import CoordfitError
+from ..core.text import tr
 from ..formats.saved.project import Entries, named_fit_text, restored
 from ..gis.project import project_folder, store, stored_entries
 from ..job.fits import NamedFit
-from .messages import refuse
+from .messages import refuse, tell
 from .picking.picker import Picker
 from .workspace import Workspace
 
@@ -36,6 +37,12 @@ class ProjectMemory(QObject):
         found = restored(entries, project_folder(self._project))
         if found.refusal:
             refuse(self._bar, CoordfitError(found.refusal))
+        if found.bends_anew:
+            text = tr(
+                "Local distortion is estimated more accurately than when this project was saved, "
+                "so new outputs will differ somewhat from earlier ones."
+            )
+            tell(self._bar, text, Qgis.MessageLevel.Info)
         self._unreadable, self._is_in_step = found.unreadable, bool(entries.job or entries.fits)
         self._picker.stop()
         self._workspace.start_afresh(found.fits)

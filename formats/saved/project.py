@@ -31,6 +31,7 @@ class Restored:
     fits: Fits
     unreadable: tuple[str, ...]  # texts, to be stored again as they are
     refusal: str = ""  # of the first of them
+    bends_anew: bool = False  # release 0.1 estimated its local distortion in another way
 
 
 def named_fit_text(fit: NamedFit) -> str:
@@ -56,7 +57,9 @@ def restored(entries: Entries, folder: Path | None) -> Restored:
             index = len(fits.all)
             fit = _with_source_layer(fit, entries.source_layer) if is_apart else fit
         fits = fits.with_appended(fit)
-    return Restored(fits.at(index) if fits.all else Fits(), tuple(unreadable), *refusals[:1])
+    fits = fits.at(index) if fits.all else Fits()
+    bends_anew = is_apart and not refusals and fits.current.job.local != "none"
+    return Restored(fits, tuple(unreadable), next(iter(refusals), ""), bends_anew)
 
 
 def _named_fit(text: str, entries: Entries, folder: Path | None) -> NamedFit:

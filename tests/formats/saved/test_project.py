@@ -61,3 +61,10 @@ def test_a_project_moves_with_its_scan_or_without(scan_in, tmp_path):
     text = text_of("a", origin=Origin(scan=Dataset.of_file(tmp_path / "before" / "a.tif")))
     found = restored(Entries(fits=(text,), folder=str(tmp_path / "before")), tmp_path / "now")
     assert found.fits.current.job.origin.scan.path == tmp_path / scan_in / "a.tif"
+
+
+def test_only_a_bent_fit_of_the_first_release_is_said_to_differ():
+    bent = text_of("a", local="smooth")
+    assert restored(Entries(bent), None).bends_anew
+    assert not restored(Entries(bent, fits=(bent,)), None).bends_anew
+    assert not restored(Entries(text_of("a")), None).bends_anew

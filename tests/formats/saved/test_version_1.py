@@ -8,6 +8,9 @@ import pytest
 from scenes import GRID, close, t1
 
 from coordfit.formats.saved.fit import load_fit
+from coordfit.report.measures import Measures
+from coordfit.report.refit import difference_from
+from coordfit.report.style import Style
 
 FOLDER = Path(__file__).parents[2] / "data" / "version_1"
 
@@ -39,3 +42,12 @@ def test_the_other_kinds_still_take_their_points_to_their_targets(kind):
         kind == "geocentric",
         kind == "local",
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "differs"), [("linear", False), ("geocentric", False), ("local", True)]
+)
+def test_a_refit_says_when_it_differs(kind, differs):
+    saved = load_fit(FOLDER / f"{kind}.json")
+    said = difference_from(saved.mapping, Measures(saved.job.solve(), Style()))
+    assert ("fitted anew" in said) == differs
