@@ -41,6 +41,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("input", type=Path, metavar="INPUT")
     add("output", type=Path, metavar="OUTPUT", help="for a raster: .tif, .vrt or a world file")
     add("--inverse", action="store_true", help="from target to source")
+    add("--in-fit-crs", action="store_true", help="end in the CRS that the fit was made in")
     add("--columns", type=names, default=(), help="text tables: such as id,x,y,z")
     add("--densify", action="store_true", help="vectors: let lines bend with the fit")
     add("--add-precision", action="store_true", help="point layers: add sigmas and the ellipse")
@@ -56,6 +57,7 @@ def run(given: Namespace) -> None:
     require_distinct(given.output, [given.fit])
     mapping, changes = load_fit(given.fit).mapping, Changes()
     mapping = mapping.inverse() if given.inverse else mapping
+    mapping = mapping.in_fit_crs() if given.in_fit_crs else mapping
     with progress() as report, ExitStack() as listing:
         if given.changes:
             others = given.fit, given.input, given.output

@@ -141,6 +141,11 @@ class Job:
         found = own_plane(usual.points, usual.systems, usual.settings)
         return usual if found is None else replace(self._in_plane(found), plane="found")
 
+    def with_compared_model(self, model: str) -> Job:
+        """It stays in the plane in which the models were compared, even one that was found."""
+        plane = "usual" if self.plane == "found" else self.plane
+        return replace(self, settings=replace(self.settings, model=model), plane=plane)
+
     def _in_plane(self, crs: str) -> Job:
         if crs == self.systems.fit_crs:
             return self

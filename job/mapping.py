@@ -143,6 +143,15 @@ class Mapping:
     def inverse(self) -> Mapping:
         return replace(self, backwards=not self.backwards)
 
+    def in_fit_crs(self) -> Mapping:
+        """Ending in the CRS that the fit was made in, such as the map's own projection."""
+        systems = self.systems
+        if self.backwards or not systems.working_crs:
+            return self
+        return replace(
+            self, systems=replace(systems, target_crs=systems.working_crs, working_crs=None)
+        )
+
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """(m, d) points in `from_crs`, to `to_crs`; also (m, 2) unless it `needs_z`."""
         systems = self.systems

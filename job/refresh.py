@@ -13,7 +13,7 @@ from ..core.errors import CoordfitError
 from ..core.points.editing import moved, point_sigmas, with_pairs, with_sigmas, without
 from ..core.text import listing, tr
 from .crs.proj import convert_in_plan
-from .crs.properties import crs_title
+from .crs.properties import crs_title, is_geographic
 from .edits import Edit, Pair, pairs_of, same_points
 from .job import Job
 from .origin import Origin
@@ -62,7 +62,8 @@ def prepared_like(fresh: Job, job: Job) -> Job:
     same_crs = fresh.systems.target_crs == systems.target_crs
     if not same_crs or systems.geocentric:
         return fresh.prepared(systems.geocentric)
-    kept = systems.working_crs if job.plane == "usual" else systems.fit_crs
+    is_deliberate = job.plane != "usual" or is_geographic(systems.fit_crs)
+    kept = systems.fit_crs if is_deliberate else systems.working_crs
     return replace(fresh.prepared(False, kept), plane=job.plane)
 
 

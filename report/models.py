@@ -33,8 +33,24 @@ def shortfall(comparison: Comparison, name: str) -> tuple[str, Fit | None]:
 
 
 def recommendation(measures: Measures) -> str:
-    comparison = measures.result.comparison
+    sentences = _best_model(measures)
+    if (measures.result.point_tests.suspect & measures.fit.used).any():
+        sentences.append(tr("Deal with the suspect points first: a blunder can hide a difference."))
+    return " ".join(sentences)
+
+
+def _best_model(measures: Measures) -> list[str]:
+    result, comparison = measures.result, measures.result.comparison
     best = comparison.recommended
+    if result.local and result.is_bent:
+        text = tr(
+            "The models are compared without local distortion. {model} is then recommended, with "
+            "a leave-one-out RMSE of {plain}. This fit, with its distortion, has {bent}.",
+            model=model_title(best),
+            plain=measures.length(measures.leave_one_out_rmse(comparison.fits[best])),
+            bent=measures.length(measures.local_rmse(result.local)),
+        )
+        return [text]
     sentences = [tr("{model} is recommended.", model=model_title(best))]
     simpler = list(comparison.fits)[: list(comparison.fits).index(best)]
     if simpler:
@@ -43,9 +59,7 @@ def recommendation(measures: Measures) -> str:
         sentences.append(tr("No freer model fits better than chance would let it."))
     elif best != comparison.names[-1]:
         sentences.append(tr("The points cannot test a freer model."))
-    if (measures.result.point_tests.suspect & measures.fit.used).any():
-        sentences.append(tr("Deal with the suspect points first: a blunder can hide a difference."))
-    return " ".join(sentences)
+    return sentences
 
 
 def model_columns(measures: Measures) -> list[Column]:

@@ -13,6 +13,7 @@ from qgis.core import (
 from ...core.text import tr
 from ...formats.exports.changes import listing_changes
 from ...job.changes import Changes
+from ...job.mapping import Mapping
 from ...job.route import Route
 from ..compat import UNKNOWN_TYPE
 from ..crs import preferring, qgis_crs
@@ -64,6 +65,7 @@ class TransformVector(Algorithm):
             switch("ADD_PRECISION", tr("Add precision to points")),
             switch("DENSIFY", tr("Add vertices, so that lines bend with the fit")),
             switch("UPDATE_FIELDS", tr("Update fields that hold x, y or z")),
+            switch("IN_FIT_CRS", tr("In the CRS that the fit was made in")),
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")),
             extra_file("CHANGES", tr("List of changed areas and coordinates"), "CSV (*.csv)"),
         )
@@ -106,13 +108,13 @@ class TransformVector(Algorithm):
             z_field=run.value("String", "Z_FIELD"),
             update_fields=run.value("Boolean", "UPDATE_FIELDS"),
         )
-        way = run.mapping(), run.context.transformContext(), options
+        way = _mapping(run), run.context.transformContext(), options
         return TransformedFeatures(self._features, *way, progress)
 
     def _write(self, run: Run, output: VectorOutput, progress: Progress) -> str:
         drawing, destination = self._drawing, output.destination
         if drawing and destination and stays_a_drawing(drawing, destination):
-            mapping = preferring(run.mapping(), run.context.transformContext())
+            mapping = preferring(_mapping(run), run.context.transformContext())
             route = Route(mapping, self._features.crs, drawing.name)
             chosen = None if self._is_all else [self._features]
             redrawn = DrawingCopy(drawing, route, chosen, progress)
@@ -125,6 +127,10 @@ class TransformVector(Algorithm):
         place = _write_copy(copy, output)
         run.warn(copy.notices)
         return place
+
+
+def _mapping(run: Run) -> Mapping:
+    return run.mapping().in_fit_crs() if run.value("Boolean", "IN_FIT_CRS") else run.mapping()
 
 
 def _write_copy(copy: Copy, output: VectorOutput) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -97,11 +96,3 @@ class PixelMapping:
                 target=crs_title(reprojection.target),
             )
         )
-
-
-def in_its_plane(mapping: Mapping) -> Mapping:
-    """Ending in the CRS that the fit was made in."""
-    if mapping.backwards or not mapping.systems.working_crs:
-        return mapping
-    systems = replace(mapping.systems, target_crs=mapping.systems.working_crs, working_crs=None)
-    return replace(mapping, systems=systems)

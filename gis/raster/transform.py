@@ -25,7 +25,7 @@ from .grid import Grid, pixel_area
 from .kmz import KMZ_CRS, cell_in_degrees, require_a_place_on_earth, write_kmz
 from .options import GEOTIFF, KMZ, VRT, WORLD_FILE, RasterOptions, kind_of
 from .picture import Picture, fits_a_geotiff, require_photograph
-from .pixels import PixelMapping, in_its_plane
+from .pixels import PixelMapping
 from .reach import require_moderate_stretch, require_within_reach
 from .region import Region
 from .remarks import remarks_on
@@ -64,7 +64,7 @@ class RasterJob:
         options.require_to_suit(self.kind)
         dataset = open_raster(self._source)
         self._require_suitable_output(dataset)
-        self._mapping, mapping = mapping, in_its_plane(mapping) if options.in_fit_crs else mapping
+        self._mapping, mapping = mapping, mapping.in_fit_crs() if options.in_fit_crs else mapping
         pixels = PixelMapping(as_input(mapping, raster), mapping, self._chosen_crs(mapping))
         self._region = Region.of(pixels)
         self._place = self._geotransform(pixels)

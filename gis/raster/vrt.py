@@ -24,7 +24,7 @@ from ...job.mapping import Mapping
 from .files import Stamp, placed, text_for, text_of
 from .grid import pixel_area
 from .picture import Picture, common_nodata
-from .pixels import PixelMapping, in_its_plane
+from .pixels import PixelMapping
 from .reach import part_within_reach
 from .region import Region, densified
 
@@ -56,7 +56,7 @@ def write_preview(source: str, raster: Raster, mapping: Mapping, path: Path) -> 
     """Quick, and for QGIS only, which draws it in the source's style. Gives its CRS."""
     require_level(mapping)
     # Where the fit was made, a sheet is in one piece, and QGIS reprojects it from there.
-    dataset, mapping = open_raster(source), in_its_plane(mapping)
+    dataset, mapping = open_raster(source), mapping.in_fit_crs()
     pixels = PixelMapping(as_input(mapping, raster), mapping)
     region = part_within_reach(Region.of(pixels), pixels)
     with gdal_refusals(tr("Cannot write {path}.", path=path)):

@@ -156,10 +156,8 @@ def links_in_degrees(desktop):
     desktop.menu("Fit a Transformation…")
     desktop.choose("way", "A layer of lines")
     desktop.click("Fit")
-    assert (
-        next(apply_to(desktop, "well").getFeatures()).geometry().asPoint().distance(600410, 5500300)
-        < 1e-6
-    )
+    well = next(apply_to(desktop, "well").getFeatures()).geometry().asPoint()
+    assert well.distance(600410, 5500300) < 1e-6, well
 
 
 def columns_are_assigned_in_a_preview(desktop):

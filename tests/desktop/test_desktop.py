@@ -13,6 +13,7 @@ def passes(scenario, folder, **options):
     "scenario",
     [
         "applying.py:a_drawing_stays_one",
+        "automatic.py:the_default_for_scans",
         "main_job.py:sample",
         "main_job.py:rejected_points_can_be_put_back",
         "main_job.py:stored_projects",
@@ -48,6 +49,7 @@ def test_scenario(scenario, tmp_path):
     "scenario",
     [
         "applying.py:parcels_in_place",
+        "automatic.py:a_sheet_of_an_atlas",
         "main_job.py:kleinluetzel",
         "main_job.py:kastoria",
         "finding.py:west_hartford",

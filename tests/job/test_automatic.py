@@ -15,6 +15,7 @@ from coordfit.job.job import Job
 from coordfit.job.statuses import statuses
 from coordfit.job.systems import Systems
 from coordfit.report.measures import Measures
+from coordfit.report.models import recommendation
 from coordfit.report.style import Style
 from coordfit.report.verdict import findings
 
@@ -81,6 +82,18 @@ def test_another_type_goes_back_to_the_usual_plane():
     again = replace(found, settings=Settings("affine")).solve()
     assert again.job.systems.working_crs is None
     close(again.fit.residuals, fit(source, target, "affine").residuals, 1e-3)
+
+
+def test_a_model_from_the_comparison_keeps_its_figures():
+    source, target = drawn_in("+proj=merc", "EPSG:25833")
+    found = automatic(source, target, "EPSG:25833").solve()
+    switched = found.job.with_compared_model("affine").solve()
+    close(switched.fit.residuals, found.comparison.fits["affine"].residuals)
+
+
+def test_no_plain_model_is_recommended_as_if_it_beat_the_bend():
+    said = recommendation(Measures(automatic(*bent_sheet(60, 1)).solve(), Style()))
+    assert said.startswith("The models are compared without local distortion.")
 
 
 @pytest.mark.parametrize("known", [{"scale": 2000.0}, {"rotation": "none"}])

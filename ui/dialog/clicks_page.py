@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 
@@ -71,6 +71,11 @@ class ClicksPage(Page):
             return None
         place = self._fit_of(layer)
         return layer if place is None or not len(self._workspace.fits[place].job.points) else None
+
+    @property
+    def has_scan(self) -> bool | None:
+        layer = self._layer.currentLayer()
+        return None if layer is None else isinstance(layer, QgsRasterLayer)
 
     def begin(self) -> None:
         """Go to the fit of the chosen source, which is a new one if it has none."""

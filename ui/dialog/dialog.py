@@ -81,6 +81,9 @@ class FitDialog(QDialog):
             page.changed.connect(partial(self._follow_page, page))
             page.heights_found.connect(self._use_z.setChecked)
         self._settings.edited.connect(self._apply_settings)
+        self._settings.model.currentIndexChanged.connect(
+            lambda: self._working_crs.set_automatic(self._settings.is_automatic)
+        )
         workspace.changed.connect(self._follow_workspace)
         workspace.switched.connect(self._show_fit)
         workspace.restarted.connect(self.reset)
@@ -94,7 +97,7 @@ class FitDialog(QDialog):
     def reset(self) -> None:
         """Folded away, earlier choices would act unseen."""
         self.search.stop()
-        self._settings.show(Settings(), "none")
+        self._settings.reset()
         self.notice.say("")
         for box in (self._use_z, self._geocentric):
             box.setChecked(False)
@@ -241,7 +244,16 @@ class FitDialog(QDialog):
         self.precision.set_layers(*self._page.precision_layers())
         self.precision.set_dimension(self._dimension or 3)
         self._outlook.setText(tr("as a new fit") if self._starts_another else "")
+        self._arrange_type()
         self._recount.start(0)
+
+    def _arrange_type(self) -> None:
+        draft, for_scan = self._workspace.draft, self._page.has_scan
+        if (self._workspace.job or draft.origin.scan) and self._continues:
+            is_scan = bool(for_scan) or draft.systems.source_space == "pixel"
+            self._settings.show_type_in_use(draft.settings.model, is_scan)
+        elif for_scan is not None:
+            self._settings.propose_type(for_scan)
 
     def _count_pairs(self) -> None:
         if not self.isVisible() or self.search.is_busy:
@@ -297,6 +309,7 @@ class FitDialog(QDialog):
         if (draft.settings, draft.local) != self._shown_settings:
             self._shown_settings = draft.settings, draft.local
             self._settings.show(draft.settings, draft.local)
+            self._arrange_type()
         if draft.origin.choices != self._origin:
             self._show_fit()
 

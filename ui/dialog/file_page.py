@@ -47,6 +47,7 @@ class FilePage(Page):
         self._doubts = Notice()
         self._scan: Dataset | None = None  # of the file, if it is not in the project
         self._is_raster_used = False  # by a fit, so that it says nothing of the next file
+        self._holds_pixels = False
         self._columns: list[tuple[str, ...]] = []
         self._group_field: str | None = None  # of a fit that the command saved
         self._tables: list[Sheet] = []
@@ -97,6 +98,11 @@ class FilePage(Page):
             self._scan = dataset_of(scan)  # the box offers no drawings
         self._look_for_heights()
 
+    @property
+    def has_scan(self) -> bool | None:
+        has_raster = self._raster.currentLayer() is not None
+        return (self._holds_pixels or has_raster) if self._paths else None
+
     def origin(self, dimension: int | None) -> Origin:
         if not self._paths:
             raise CoordfitError(tr("Choose a file of control points."))
@@ -128,6 +134,8 @@ class FilePage(Page):
         self._clear()
         self._show_tables(origin.dimension)
         job = super().read(origin, earlier)
+        systems = job.systems
+        self._holds_pixels = systems.source_space == "pixel" or bool(systems.source_geotransform)
         # The first sentences state the columns, which the previews show.
         self._reading.setText(" ".join(job.reading[len(self._tables) :]))
         self._doubts.say(
@@ -190,7 +198,7 @@ class FilePage(Page):
         self._follow_tables()
 
     def _follow_tables(self) -> None:
-        self._columns, self._group_field = [], None
+        self._columns, self._group_field, self._holds_pixels = [], None, False
         self._clear()
         self._show_tables(None)
         self._look_for_heights()

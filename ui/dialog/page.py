@@ -18,6 +18,11 @@ class Page(QWidget):
     heights_found = pyqtSignal(bool)
     reads = True  # False if its points are the workspace's own
 
+    @property
+    def has_scan(self) -> bool | None:
+        """Whether the source is one; None while there is no source."""
+        return False
+
     def origin(self, dimension: int | None) -> Origin:
         """What is chosen here. Without a `dimension`, any heights are taken."""
         raise NotImplementedError

@@ -12,6 +12,8 @@ from ...core.text import tr
 from ...report.figures import mirror_titles, outlier_titles, rotation_titles
 from ..widgets import Choice, FoldedGroup, NumberEdit, Text
 
+_USUAL_TYPES = {False: Settings.model, True: "auto"}  # by whether the source is a scan
+
 
 class SettingsWidgets(QObject):
     """The type with its explanation, and a folded group for the rest."""
@@ -64,6 +66,8 @@ class SettingsWidgets(QObject):
             form.addRow(title, widget)
         self.model.setObjectName("model")
         self.model.choose(Settings.model)
+        self._is_type_chosen = False  # by the user: it then stays for the next input
+        self.model.currentIndexChanged.connect(self._note_choice)
         for signal in (self.model.currentIndexChanged, self.bends.toggled):
             signal.connect(self._arrange)
         self._arrange()
@@ -95,6 +99,27 @@ class SettingsWidgets(QObject):
         if self.exact.isEnabled() and self.exact.isChecked():
             return "exact"
         return "smooth" if self.bends.isChecked() and not self.is_automatic else "none"
+
+    def propose_type(self, for_scan: bool) -> None:
+        """For a new fit."""
+        if not self._is_type_chosen:
+            self._show_type(_USUAL_TYPES[for_scan])
+
+    def show_type_in_use(self, model: str, for_scan: bool) -> None:
+        self._show_type(model)
+        self._is_type_chosen = model != _USUAL_TYPES[for_scan]
+
+    def reset(self) -> None:
+        self.show(Settings(), "none")
+        self._is_type_chosen = False
+
+    def _show_type(self, model: str) -> None:
+        self.blockSignals(True)
+        self.model.choose(model)
+        self.blockSignals(False)
+
+    def _note_choice(self) -> None:
+        self._is_type_chosen |= not self.signalsBlocked()
 
     def _arrange(self) -> None:
         """Automatic decides on local distortion itself."""

@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
 from qgis.PyQt.QtCore import QModelIndex
 from qgis.PyQt.QtWidgets import QAbstractItemView
 
@@ -45,5 +43,5 @@ class ModelsTab(Tab):
         if result and name in result.comparison.refusals:
             self.redraw()
             self._advice.setText(result.comparison.refusals[name])
-        else:
-            self.workspace.set_settings(replace(self.workspace.settings, model=name))
+        elif result and name != result.job.settings.model:
+            self.workspace.set_job(self.workspace.draft.with_compared_model(name))
