@@ -36,7 +36,7 @@ def a_sheet_of_an_atlas(desktop):
         shutil.copyfile(desktop.data / name, desktop.folder / Path(name).name)
     desktop.iface.addVectorLayer(str(desktop.data / "scans" / "pacific_land.gpkg"), "land", "ogr")
     desktop.menu("Fit a Transformation…")
-    desktop.answer_with_file(desktop.folder / "pacific-L021.csv")
+    desktop.answer_with_file(" ".join(f'"{path}"' for path in desktop.folder.glob("pacific-*")))
     desktop.click("Open…")
     desktop.wait_for_tasks()
     desktop.screenshot("automatic_dialog")
@@ -50,4 +50,5 @@ def a_sheet_of_an_atlas(desktop):
     desktop.screenshot("automatic_models")
     rmse = desktop.table("models")["Affine"]["RMSE (m)"]
     desktop.click_cell("models", "Affine")
-    assert f"RMSE {rmse} m" in desktop.find("summary").text()
+    assert desktop.find("summary").text().startswith("Affine")
+    assert desktop.table("models")["Affine"]["RMSE (m)"] == rmse

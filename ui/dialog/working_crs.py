@@ -11,7 +11,7 @@ from ..widgets import Text, column
 
 
 class WorkingCrsChooser(QWidget):
-    """Appears for a target in degrees, and proposes a projected CRS to fit in."""
+    """Appears for a target in degrees, and proposes a plane to fit in."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,7 +27,7 @@ class WorkingCrsChooser(QWidget):
     def propose(self, job: Job | None) -> None:
         proposed = None
         if job is not None and is_geographic(job.systems.target_crs):
-            proposed = job.systems.working_crs or job.in_working_crs().systems.working_crs
+            proposed = _prepared(job).systems.fit_crs
         if proposed != self._proposed:
             self._proposed = proposed
             self._crs.setCrs(qgis_crs(proposed))
@@ -37,12 +37,16 @@ class WorkingCrsChooser(QWidget):
         self.propose(job)
         if self._proposed is not None and self._crs.crs() != qgis_crs(self._proposed):
             return job.in_working_crs(crs_text(self._crs.crs()))
-        is_prepared = job.systems.working_crs or job.plane != "usual"
-        return job if is_prepared else job.in_working_crs()
+        return _prepared(job)
 
     def set_automatic(self, is_automatic: bool) -> None:
         self._caption.setText(
             tr("The target is in degrees. Automatic finds the plane, unless you change this:")
             if is_automatic
-            else tr("The target is in degrees, which distort shapes. Fit in:")
+            else tr("The target is in degrees. The plane to fit in:")
         )
+
+
+def _prepared(job: Job) -> Job:
+    has_its_plane = job.systems.working_crs or job.plane != "usual"
+    return job if has_its_plane else job.in_working_crs()

@@ -18,7 +18,7 @@ def saved(tmp_path):
     clicked = PIXELS + np.random.default_rng(1).normal(0, 0.1, PIXELS.shape)
     pairs, path = np.hstack([clicked, DEGREES]), tmp_path / "pairs.csv"
     np.savetxt(path, pairs, "%.17g", ",", header="source_x,source_y,lon,lat", comments="")
-    run("fitfile", INPUT=path, MODEL=5, OUTPUT=tmp_path / "fit.json")
+    run("fitfile", POINTS=path, MODEL=5, OUTPUT=tmp_path / "fit.json")
     return load_fit(tmp_path / "fit.json")
 
 
