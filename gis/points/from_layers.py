@@ -82,7 +82,7 @@ def job_from_lines(lines: Features, dimension: int | None) -> Job:
 
     def end(which: int) -> Side:
         def read() -> Iterator[QgsFeature]:
-            for feature in lines.read():
+            for feature in map(QgsFeature, lines.read()):  # copies: the other end needs them whole
                 geometry = feature.geometry()
                 whole = not geometry.isEmpty() and geometry.constGet().partCount() == 1
                 ends = [QgsGeometry(vertex) for vertex in geometry.vertices()]
