@@ -35,3 +35,12 @@ def automatic_exaggeration(result: Result) -> float:
     spacing = max(size / math.sqrt(len(lengths)), size / 20)
     wanted = min(0.5 * spacing / lengths.mean(), size / 3 / lengths.max())
     return round_down(max(wanted, 1.0))
+
+
+def grid_exaggeration(result: Result, of_arrows: float) -> float:
+    """The arrows show the misses of a bent map. Its bend, drawn as large, would be a tangle."""
+    used = result.fit.used
+    misses, bend = (np.linalg.norm(each[used]) for each in (result.residuals, result.fit.residuals))
+    if misses >= bend or of_arrows <= 1:
+        return of_arrows
+    return round_down(max(of_arrows * float(misses / bend), 1.0))

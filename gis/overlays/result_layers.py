@@ -14,7 +14,7 @@ from ...core.quality.uncertainty import ellipses
 from ...core.text import tr
 from ...job.job import Job, Result
 from ...job.statuses import makers, statuses
-from ...report.arrows import extent, in_plan, round_down
+from ...report.arrows import extent, grid_exaggeration, in_plan, round_down
 from ...report.found import gap_outlines, gap_share
 from ...report.measures import Measures
 from ...report.surfaces import Surface
@@ -65,7 +65,7 @@ def overlays(
             )
             yield from _precision(surface, measures)
         if result.mapping.is_local:
-            yield from _distortion(surface, measures, exaggeration, times)
+            yield from _distortion(surface, measures, grid_exaggeration(result, exaggeration))
 
 
 def point_marks(
@@ -152,12 +152,11 @@ def _precision(surface: Surface, measures: Measures) -> Iterator[Overlay]:
     )
 
 
-def _distortion(
-    surface: Surface, measures: Measures, exaggeration: float, times: str
-) -> Iterator[Overlay]:
+def _distortion(surface: Surface, measures: Measures, exaggeration: float) -> Iterator[Overlay]:
     def grid() -> FeatureList:
         return _features(surface.result, LINE_TYPE, line_geometries(surface.grid(exaggeration)))
 
+    times = f" × {measures.style.exact(exaggeration)}"
     yield Overlay("grid", tr("Distortion grid") + times, grid, symbols.dress_grid)
     dress = partial(symbols.dress_cells, style=measures.style, signed=True)
     scales = partial(_cells, surface, lambda: surface.scale_and_rotation[0])
