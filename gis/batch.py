@@ -79,6 +79,7 @@ class Options:
     rasters: RasterOptions = field(default_factory=RasterOptions)
     selected_only: bool = False  # of vector layers; one without a selection is passed over
     lists_changes: bool = False  # to the areas and coordinates of vector layers
+    vectors_in_fit_crs: bool = False  # that the fit was made in, and not the target's
 
 
 class Batch:
@@ -101,7 +102,8 @@ class Batch:
         if options.selected_only and vectors:
             vectors, self._passed_over = _with_selection(vectors)
         mapping, self._count = preferring(mapping, context), len(layers)
-        self._way = mapping, context, options.vectors
+        of_vectors = mapping.in_fit_crs() if options.vectors_in_fit_crs else mapping
+        self._way = of_vectors, context, options.vectors
         edited, copied = (vectors, []) if options.vectors.in_place else ([], vectors)
         self._edits = [Edit(layer, *self._way, options.selected_only) for layer in edited]
         self._changes: ChangeList | None = None

@@ -105,12 +105,14 @@ def through(door, source, result, ending=".gpkg", inverse=False, **options):
 
 
 def _in_a_batch(source, output, result, inverse, options):
-    lists_changes = options.pop("changes", False)
+    lists_changes, in_fit_crs = options.pop("changes", False), options.pop("in_fit_crs", False)
     batch = Batch(
         [open_layer(str(source), source.stem)],
         result.mapping.inverse() if inverse else result.mapping,
         Outputs(folder=output.parent, extension=output.suffix),
-        Options(VectorOptions(**options), lists_changes=lists_changes),
+        Options(
+            VectorOptions(**options), lists_changes=lists_changes, vectors_in_fit_crs=in_fit_crs
+        ),
         QgsProject.instance().transformContext(),
     )
     batch.run(Progress())

@@ -46,6 +46,7 @@ def a_sheet_of_an_atlas(desktop):
     desktop.click("Fit")
     assert desktop.find("summary").text() == summary
     desktop.click("Close")
+    desktop.screenshot("automatic_map")
     desktop.tab("Models")
     desktop.screenshot("automatic_models")
     rmse = desktop.table("models")["Affine"]["RMSE (m)"]

@@ -124,6 +124,7 @@ class ApplyDialog(QDialog):
             self._rasters.options(),
             self._vectors.selected_only,
             self._vectors.lists_changes,
+            self._vectors.in_fit_crs,
         )
         return Batch(
             layers,

@@ -7,6 +7,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from ...core.text import tr
 from ...gis.vector.transform import VectorOptions
+from ...job.crs.properties import crs_title
 from ...job.mapping import Mapping
 from ..widgets import column, form, holder
 
@@ -23,17 +24,21 @@ class VectorChoices(QWidget):
         self._changes = QCheckBox(tr("List what changes: areas, lengths and points' coordinates"))
         self._changes.setObjectName("changes")
         self._z_field.setObjectName("z_field")
+        plane = mapping.systems.working_crs if mapping else None
+        self._in_plane = QCheckBox(tr("In the fit's own CRS: {crs}", crs=crs_title(plane)))
         heights = holder(form((tr("Heights from"), self._z_field)))
         switches = self._selected, self._update, self._precision, self._densify, self._changes
-        self.setLayout(column(*switches, heights))
+        self.setLayout(column(*switches, self._in_plane, heights))
         self.layout().setContentsMargins(0, 0, 0, 0)
         self._densify.setVisible(bool(mapping and mapping.spacing))
+        self._in_plane.setVisible(bool(plane))
         heights.setVisible(bool(mapping and mapping.dimension == 3))
 
     def offer_for(self, layers: list[QgsVectorLayer], in_place: bool) -> None:
         self.setVisible(bool(layers))
         self._selected.setEnabled(any(layer.selectedFeatureCount() for layer in layers))
-        self._precision.setEnabled(not in_place)
+        for of_copies in (self._precision, self._in_plane):
+            of_copies.setEnabled(not in_place)
         chosen, names = self._z_field.currentData(), [layer.fields().names() for layer in layers]
         self._z_field.clear()
         self._z_field.addItem(tr("The geometry, or the field that the fit used"), "")
@@ -49,6 +54,10 @@ class VectorChoices(QWidget):
     @property
     def lists_changes(self) -> bool:
         return bool(self._changes.isChecked())
+
+    @property
+    def in_fit_crs(self) -> bool:
+        return bool(self._in_plane.isEnabled() and self._in_plane.isChecked())
 
     def options(self) -> VectorOptions:
         return VectorOptions(

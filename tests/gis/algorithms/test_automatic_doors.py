@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from doors import package, through
+from doors import DOORS, package, through
 from running import run
 from scenes import close
 
@@ -22,7 +22,7 @@ def saved(tmp_path):
     return load_fit(tmp_path / "fit.json")
 
 
-@pytest.mark.parametrize("door", ["processing", "command"])
+@pytest.mark.parametrize("door", DOORS)
 @pytest.mark.parametrize("in_fit_crs", [False, True])
 def test_a_layer_ends_in_the_targets_crs_or_the_maps_own(saved, door, in_fit_crs, tmp_path):
     source = package(tmp_path / "towns.gpkg", [f"POINT ({x} {y})" for x, y in PIXELS])
