@@ -20,12 +20,14 @@ def studies() -> dict[str, Callable[[], bool]]:
     import hold_out
     import matching
     import scans
+    import verdicts
 
     of_real_data = {**matching.STUDIES, **scans.STUDIES}
     return {
         **{name: partial(on_real_data, study) for name, study in of_real_data.items()},
         "hold-out": hold_out.compare,
         "groups": groups.simulate,
+        "verdicts": verdicts.compare,
     }
 
 

@@ -14,7 +14,7 @@ from ..errors import CoordfitError
 from ..result import Fit
 from .robust import robust_fit
 
-_GROSS = 5.0  # times the others' RMSE
+_GROSS = 5.0  # times the others' leave-one-out RMSE
 _GAIN_OF_ONE, _GAIN_OF_SEVERAL = 2.0, 3.0  # how many times better the others fit alone
 _SHARE_OF_LEVEL = 0.1  # this test must add next to nothing to the false alarms
 
@@ -38,7 +38,9 @@ def _candidates(fit: Fit) -> Iterator[np.ndarray]:
     all_open = replace(points, roles=roles, trusted=np.zeros(len(points), bool))
     with suppress(CoordfitError):
         robust = robust_fit(all_open, fit.settings)
-        far = robust.rejected & (np.linalg.norm(robust.residuals, axis=1) > _GROSS * robust.rmse)
+        # The residuals of a few chosen points flatter them, so compare predictions with predictions.
+        usual = robust.leave_one_out_rmse or robust.rmse
+        far = robust.rejected & (np.linalg.norm(robust.residuals, axis=1) > _GROSS * usual)
         if far.sum() > 1:
             yield far
     for row in tests.worst_first(tests.suspect & fit.used & ~fit.held)[:1]:
