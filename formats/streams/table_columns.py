@@ -11,6 +11,7 @@ from ...core.text import tr
 from ...job.crs.properties import is_geographic
 from ...job.mapping import Mapping
 from ...job.route import Route
+from ..readers.columns.axes import doubt_of_order
 from ..readers.columns.layouts import credit_of_ids, laid_out, starts
 from ..readers.columns.named import named_positions, named_reading, rivals_of
 from ..readers.columns.sides import Side
@@ -23,6 +24,7 @@ from ..readers.sheets.sheet import Sheet
 _FAR = 10  # times as far from the control points
 _FARTHER = 3
 _NEAR_IN_ANY_CASE = 300  # units, on a map
+_NEAR_IN_DEGREES = 5
 
 
 def columns_to_move(sheet: Sheet, route: Route) -> Meanings:
@@ -47,7 +49,7 @@ def _named(sheet: Sheet, route: Route) -> list[Reading]:
     direction = -1 if mapping.backwards else 1
     left = weigh(
         list(sides),
-        preferring(lambda r: not (sides[r].says_degrees and _rules_out_degrees(route))),
+        preferring(lambda r: not sides[r].says_degrees or _starts_from_degrees(sides[r], route)),
         preferring(lambda r: not _lies_at_the_end(sides[r], route)),
         preferring(lambda r: sum(direction * stated_order(own[r], p) for p in positions)),
         preferring(lambda r: own[r].is_in_pixels == takes_pixels(mapping)),
@@ -135,6 +137,19 @@ def _rules_out_degrees(route: Route) -> bool:
     if crs:
         return not is_geographic(crs)
     return takes_pixels(route.mapping) or np.abs(route.mapping.from_centre[:2]).max() > 360
+
+
+def _starts_from_degrees(side: Side, route: Route) -> bool:
+    """Without a CRS, small coordinates are more often a site's own than degrees far from these."""
+    if _rules_out_degrees(route):
+        return False
+    return bool(route.crs or route.mapping.from_crs) or _distance(side, route) < _NEAR_IN_DEGREES
+
+
+def doubts_of_axes(side: Side, route: Route) -> list[str]:
+    """Where north may come first, and the place of the control points cannot tell."""
+    as_read, swapped = (_distance(s, route) for s in (side, Side(side.sheet, side.swapped())))
+    return [] if swapped > _FARTHER * as_read else list(filter(None, [doubt_of_order(side)]))
 
 
 def require_suited_unit(side: Side, route: Route) -> None:

@@ -30,7 +30,7 @@ from ..text.cells import Row, rewritten
 from ..text.encoding import BYTE_ORDER_MARK, encoded, exact_lines
 from ..text.numerals import readings
 from ..text.table import open_table
-from .table_columns import columns_to_move, require_suited_unit, takes_pixels
+from .table_columns import columns_to_move, doubts_of_axes, require_suited_unit, takes_pixels
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".xyz", ".pts", ".dat", "")
 _CHUNK = 10_000
@@ -61,6 +61,7 @@ def transform_table(
         raise CoordfitError(text.format(name=source.name))
     moved = side.columns[: 3 if mapping.dimension == 3 or route.entry.moves_heights else 2]
     move, notices = _way(side, route)
+    notices += [] if columns else doubts_of_axes(side, route)
     size, encoding = source.stat().st_size, sheet.table.encoding
     noted = None if changes is None else partial(_note, changes, sheet, route)
     rows = _moved(sheet, moved, move, bool(columns), noted)

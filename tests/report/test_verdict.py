@@ -209,3 +209,8 @@ def test_real_maps_belong_together_and_lie_where_their_crs_is_used(real_data):
         job = read(path, "EPSG:4326" if "pacific" in path.name else None)
         said = " ".join(map(str, findings(Measures(job.solve(), Style()))))
         assert not any(words in said for words in ("belong", "outside", "mirror", "turns")), path
+
+
+def test_a_sheet_that_is_a_little_uneven_has_no_gross_errors(real_data):
+    job = read(real_data / "old-maps" / "verniquet-03.csv", None, "affine")
+    assert job.solve().without_culprits is None

@@ -40,6 +40,11 @@ def with_axes_weighed(given: Input, reading: Reading) -> Reading:
     return reading
 
 
+def doubt_of_order(side: Side) -> str:
+    """Of a list that has no other side to be compared with; "" if there is none."""
+    return "" if _own_order(side) else _doubt(side, _Order(remark=_suspicion(side, side)))
+
+
 def _own_order(side: Side) -> _Order | None:
     """None if the side itself leaves it open."""
     is_named = side.position and side.position.tells_axes

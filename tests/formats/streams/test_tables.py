@@ -90,7 +90,7 @@ def test_a_table_with_a_prj_is_reprojected_first_and_gets_one(shifted, tmp_path)
 
 
 @pytest.mark.parametrize(
-    "text", ["0 0 0\n1 0 0\n", "id,E,N,lat,lon\nA,1,2,48,9\n", "a,b,c\n1,2,3\n"]
+    "text", ["0 0 0\n1 0 0\n", "id,E,N,Ost,Nord\nA,1,2,48,9\n", "a,b,c\n1,2,3\n"]
 )
 def test_what_stays_open_is_refused(text, shifted):
     with pytest.raises(CoordfitError, match="--columns"):
@@ -105,3 +105,15 @@ def test_pixel_rows_are_counted_downward_as_in_the_fit(shifted):
 
 def test_a_point_whose_id_looks_like_a_comment_is_named(shifted):
     assert "lines 3" in shifted("id,x,y,code,note\nA,1,2,a,b\n#1,10,20,iron pin,old\n")[1]
+
+
+def test_small_control_coordinates_are_not_taken_for_degrees(shifted):
+    table = "id,Easting,Northing,Longitude,Latitude\nA,1010,2020,9.1,50.2\n"
+    assert shifted(table)[0].endswith("A,2010,2020.5,9.1,50.2\n")
+    assert shifted(table, (9, 50))[0].endswith("A,1010,2020,1009.1,50.7\n")
+
+
+@pytest.mark.parametrize("table", ["101,2144.7,17.8,101.2,IP\n", "Nr;y;x\n101;17.8;2144.7\n"])
+def test_north_that_may_come_first_is_doubted_unless_the_control_points_tell(table, shifted):
+    assert "was taken as the easting" in shifted(table)[1]
+    assert shifted(table, (2100, 20))[1] == ""
