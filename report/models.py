@@ -33,8 +33,8 @@ def shortfall(comparison: Comparison, name: str) -> tuple[str, Fit | None]:
 
 
 def recommendation(measures: Measures) -> str:
-    sentences = _best_model(measures)
-    if (measures.result.point_tests.suspect & measures.fit.used).any():
+    sentences, result = _best_model(measures), measures.result
+    if (result.point_tests.suspect & measures.fit.used).any() or result.without_culprits:
         sentences.append(tr("Deal with the suspect points first: a blunder can hide a difference."))
     return " ".join(sentences)
 

@@ -164,8 +164,8 @@ def _datum_rows(measures: Measures, pivot: np.ndarray) -> list[ParameterRow]:
 def _reference_rows(measures: Measures, reference: np.ndarray) -> list[ParameterRow]:
     fit = measures.fit
     definition = tr(
-        "Where the source position ({position}) goes. Among the points this is far better known "
-        "than the shift at the origin.",
+        "The reference is where the source position ({position}) goes. Among the points this is "
+        "far better known than the shift at the origin.",
         position="; ".join(map(measures.source_number, reference)),
     )
     if isinstance(fit.transformation, CurvedTransformation):

@@ -16,6 +16,7 @@ from .robust import robust_fit
 
 _GROSS = 5.0  # times the others' leave-one-out RMSE
 _GAIN_OF_ONE, _GAIN_OF_SEVERAL = 2.0, 3.0  # how many times better the others fit alone
+_MOST_HELD = 10  # that are tried; no test of their own can blame them
 _SHARE_OF_LEVEL = 0.1  # this test must add next to nothing to the false alarms
 
 
@@ -30,7 +31,7 @@ def without_culprits(fit: Fit) -> Fit | None:
 
 
 def _candidates(fit: Fit) -> Iterator[np.ndarray]:
-    """What a robust fit finds far off; then the most suspect point alone."""
+    """What a robust fit finds far off; then, each alone, the most suspect and the held points."""
     points, tests = fit.points, fit.point_tests
     if fit.adjustment.is_perfect or not fit.redundancy:
         return
@@ -38,12 +39,13 @@ def _candidates(fit: Fit) -> Iterator[np.ndarray]:
     all_open = replace(points, roles=roles, trusted=np.zeros(len(points), bool))
     with suppress(CoordfitError):
         robust = robust_fit(all_open, fit.settings)
-        # The residuals of a few chosen points flatter them, so compare predictions with predictions.
+        # A few chosen points' residuals flatter them, so compare predictions with predictions.
         usual = robust.leave_one_out_rmse or robust.rmse
         far = robust.rejected & (np.linalg.norm(robust.residuals, axis=1) > _GROSS * usual)
         if far.sum() > 1:
             yield far
-    for row in tests.worst_first(tests.suspect & fit.used & ~fit.held)[:1]:
+    suspects = tests.worst_first(tests.suspect & fit.used & ~fit.held)
+    for row in (*suspects[:1], *np.flatnonzero(fit.held)[:_MOST_HELD]):
         yield np.arange(len(points)) == row
 
 
@@ -54,7 +56,7 @@ def _convicts(fit: Fit, rest: Fit) -> bool:
         return False
     variance = max(rest.objective, rest.adjustment.rounding, 1e-200) / rest.redundancy
     gain = math.sqrt(fit.objective / fit.redundancy / variance)
-    if left_out == 1:
+    if left_out == 1 and not (fit.held & ~rest.used).any():  # its own test has spoken
         return gain > _GAIN_OF_ONE
     p_value = float(
         f_tail((fit.objective - rest.objective) / freed / variance, freed, rest.redundancy)

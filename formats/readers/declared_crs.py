@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...job.crs.area import beyond_degrees
+from ...job.crs.area import beyond_degrees, look_like_degrees
 from ...job.crs.properties import crs_title, is_geographic, short_crs
 from ...job.job import Job
 
@@ -31,7 +31,7 @@ def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> J
             raise CoordfitError(f"{text} {tr('Choose the CRS that it is really in.')}")
         notes.append(f"{text} {tr('That CRS was not used: choose the right one.')}")
         crs = None
-    elif side == "target" and _could_be_degrees(job) and not is_geographic(crs):
+    elif side == "target" and not is_geographic(crs) and look_like_degrees(job.points):
         notes.append(
             tr(
                 "The targets look like degrees, but were fitted as they stand. If they are, choose "
@@ -45,10 +45,3 @@ def with_crs(job: Job, side: str, chosen: str | None, declared: str | None) -> J
 def _are_no_degrees(points: np.ndarray, crs: str) -> bool:
     """Either way round. A few faulty points, or swapped axes, are named with the fit."""
     return all(beyond_degrees(each, crs).mean() > 0.5 for each in (points, points[:, ::-1]))
-
-
-def _could_be_degrees(job: Job) -> bool:
-    """Small numbers with many decimals, from a source with much larger ones."""
-    source, target = job.points.source[:, :2], job.points.target[:, :2]
-    shrunk = np.ptp(source, axis=0).max() > 50 * np.ptp(target, axis=0).max()
-    return bool(shrunk and (np.abs(target) <= (180, 90)).all() and (target % 1).any())

@@ -11,7 +11,7 @@ from ...core.errors import CoordfitError
 from ...core.text import tr
 from ...job.job import Job
 from ..files import require_readable_size
-from ..text.encoding import is_binary, read_text, text_encoding, text_lines
+from ..text.encoding import has_stray_zeros, is_binary, read_text, text_encoding, text_lines
 from ..text.table import open_table
 from .dialects import refuse_foreign
 from .gdal_layers import Layer, layer_names, open_layer
@@ -27,6 +27,9 @@ _LINES, _CHARACTERS = 30, 4000  # at a file's start, that tell its format
 def open_file(path: Path, options: ReadOptions, of_pairs: bool) -> Layer | Job:
     """A table, or the pairs of a format that has no columns."""
     start = _start(path)
+    if start is None and has_stray_zeros(path):
+        text = tr("{name} is text, but holds NUL characters. Remove them in a text editor.")
+        raise CoordfitError(text.format(name=path.name))
     if start is None or start.startswith("<"):
         return open_layer(path, options.sheet, of_pairs) or read_gcps(path)
     if start.startswith("{"):

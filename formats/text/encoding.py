@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,6 +24,14 @@ _TO_LATIN_1 = {letter: byte for byte, letter in _FROM_LATIN_1.items()}
 def is_binary(path: Path) -> bool:
     with reading(path), path.open("rb") as file:
         return _wide_encoding(file.read(_HEAD)) == _NO_TEXT
+
+
+def has_stray_zeros(path: Path) -> bool:
+    """Whether it would be lines of text without them, as some fixed-width exports are."""
+    with reading(path), path.open("rb") as file:
+        head = file.read(_HEAD)
+    is_text = b"\n" in head and not re.search(rb"[\x01-\x08\x0e-\x19]", head)
+    return is_text and 0 < head.count(0) < len(head) / 4
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 
+_TO_FULL_WIDTH = 0xFEE0  # as Chinese and Japanese keyboards type them
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+    | {chr(ord(plain) + _TO_FULL_WIDTH): plain for plain in "0123456789.+-"}
 )
 
 

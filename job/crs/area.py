@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import CoordfitError
+from ...core.points.inputs import ControlPoints
 from . import proj
 from .heights import plan_crs
 from .properties import horizontal, is_geocentric, is_geographic, unit_size
@@ -70,6 +71,13 @@ def beyond_degrees(points: np.ndarray, crs: str) -> np.ndarray:
     """Which points are no longitude and latitude at all, in a geographic CRS's own unit."""
     quarter = np.pi / 2 / unit_size(crs)
     return (np.abs(points[:, :2]) > np.array([4, 1]) * quarter * (1 + 1e-12)).any(axis=1)
+
+
+def look_like_degrees(points: ControlPoints) -> bool:
+    """The targets: small numbers with decimals, from a source with much larger ones."""
+    source, target = points.source[:, :2], points.target[:, :2]
+    shrunk = np.ptp(source, axis=0).max() > 50 * np.ptp(target, axis=0).max()
+    return bool(shrunk and (np.abs(target) <= (180, 90)).all() and (target % 1).any())
 
 
 @lru_cache(maxsize=64)

@@ -34,6 +34,7 @@ _OF_THE_MISFIT: tuple[Check, ...] = (
     model.pattern,
     points.suspects,
     model.stated_precision,
+    points.many_rejected,
     points.failed_checks,
     points.unchecked,
 )

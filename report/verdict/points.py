@@ -17,6 +17,8 @@ from .pairing import belongs
 
 _MENDED = 4.0  # times the others' RMSE: so near, a point is where it should be
 _AS_GOOD = 2.0  # times the others' RMSE
+_MANY = 0.3  # of the points
+_MOST_TO_COMPARE = 1000
 
 
 def leaving_out(rows: Sequence[int]) -> Remedy:
@@ -73,7 +75,7 @@ def failed_checks(measures: Measures) -> Iterator[Finding]:
 def unchecked(measures: Measures) -> Iterator[Finding]:
     fit, tests = measures.fit, measures.result.point_tests
     uncontrolled = tests.uncontrolled & ~fit.held
-    if np.isnan(tests.p_value[fit.used]).all():
+    if np.isnan(tests.p_value[fit.used]).all() or _only_repeats_are_spare(fit):
         text = tr("Too few points to test: an error in any of them would go unseen.")
         yield Finding(text, advice=tr("Add more."))
     elif uncontrolled.any():
@@ -82,6 +84,28 @@ def unchecked(measures: Measures) -> Iterator[Finding]:
             points=fit.points.name(uncontrolled),
         )
         yield Finding(text, point=int(uncontrolled.argmax()), advice=tr("Add a point nearby."))
+
+
+def many_rejected(measures: Measures) -> Iterator[Finding]:
+    """Wrong pairs among those that were found automatically are no surprise."""
+    fit = measures.fit
+    given = fit.points.is_control & ~fit.points.found
+    rows = np.flatnonzero(fit.rejected & given).tolist()
+    if len(rows) > max(_MANY * given.sum(), 1):
+        text = tr("{count} of {all} points were rejected.", count=len(rows), all=given.sum())
+        advice = tr(
+            "So many errors usually have one cause, such as two surveys that disagree or too "
+            "simple a model. Look at them; if they are wrong, leave them out."
+        )
+        yield Finding(text, point=rows[0], remedy=leaving_out(rows), advice=advice)
+
+
+def _only_repeats_are_spare(fit: Fit) -> bool:
+    """A place that is taken twice tests the hand, but not whether it is the right place."""
+    sources = fit.points.source[fit.used]
+    if len(sources) > _MOST_TO_COMPARE:
+        return False
+    return bool(sources.size - np.unique(sources, axis=0).size >= fit.redundancy)
 
 
 def _how_far_off(measures: Measures, row: int, distance: float | np.floating) -> str:

@@ -138,23 +138,25 @@ def _plane_scale(positions: np.ndarray, crs: str | None) -> float:
 
 def _units_of(scale: float, measures: Measures) -> _Units | None:
     """The change of units that `scale` amounts to."""
-    metres, feet = tr("metres"), tr("feet")
+    metres, feet, survey_feet = tr("metres"), tr("feet"), tr("US survey feet")
     changes = [
         (_FOOT, feet, metres),
         (0.9144, tr("yards"), metres),
         (0.0254, tr("inches"), metres),
         (0.01, tr("centimetres"), metres),
         (0.001, tr("millimetres"), metres),
+        (0.201168, tr("links"), metres),
         (1 / 12, tr("inches"), feet),
         (3.0, tr("yards"), feet),
     ]
     # Only a CRS can tell the two feet apart, which differ by 2 ppm.
     if np.isclose([_SURVEY_FOOT, 1 / _SURVEY_FOOT], _stated_scale(measures) or 0, 1e-9).any():
-        changes[0] = (_SURVEY_FOOT, tr("US survey feet"), metres)
+        changes[0] = (_SURVEY_FOOT, survey_feet, metres)
     changes += [(1 / ratio, other, one) for ratio, one, other in changes]
-    target = {"m": metres, "ft": feet, "ftUS": feet}.get(measures.target_unit)
+    changes.append((1000.0, tr("kilometres"), metres))
+    names = {"m": [metres], "ft": [feet], "ftUS": [feet, survey_feet]}.get(measures.target_unit)
     for ratio, one, other in changes:
-        if abs(scale / ratio - 1) < _SAME_UNIT and (target is None or other.endswith(target)):
+        if abs(scale / ratio - 1) < _SAME_UNIT and (names is None or other in names):
             return _Units(ratio, tr("{one} into {other}", one=one, other=other))
     return None
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.text import tr
-from ...job.crs.area import inside_if_swapped, outside_area
+from ...job.crs.area import inside_if_swapped, look_like_degrees, outside_area
 from ...job.crs.planes import lies_near_one_zone
 from ...job.crs.properties import crs_title, is_geographic
 from ...job.job import Job
@@ -17,8 +17,16 @@ from .finding import DOUBT, REMARK, Finding, Remedy
 
 
 def target_area(measures: Measures) -> Iterator[Finding]:
-    job = measures.result.job
-    yield from _outside(job, "target", job.systems.target_crs, DOUBT)
+    job, crs = measures.result.job, measures.result.job.systems.target_crs
+    if crs and not is_geographic(crs) and look_like_degrees(job.given_points()):
+        advice = tr("Their CRS, {crs}, is not in degrees. Set the right one.", crs=crs_title(crs))
+        yield Finding(
+            tr("The targets look like degrees, but were fitted as they stand."),
+            explains_misfit=True,
+            advice=advice,
+        )
+    else:
+        yield from _outside(job, "target", crs, DOUBT)
 
 
 def source_area(measures: Measures) -> Iterator[Finding]:

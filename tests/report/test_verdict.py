@@ -107,7 +107,12 @@ def test_two_exchanged_ids_and_swapped_axes_are_mended():
 @pytest.mark.parametrize("count", [2, 12])
 @pytest.mark.parametrize(
     ("scale", "words"),
-    [(0.3048, "feet into metres"), (0.9144, "yards into metres"), (0.001, "millimetres into")],
+    [
+        (0.3048, "feet into metres"),
+        (0.9144, "yards into metres"),
+        (0.001, "millimetres into"),
+        (1000, "kilometres into metres"),
+    ],
 )
 def test_a_rigid_fit_between_units_names_the_scale_and_offers_it(scale, words, count):
     job = job_of(SITE[:count] / scale, noisy(TURNED[:count]) + UTM, "rigid")
@@ -214,3 +219,30 @@ def test_real_maps_belong_together_and_lie_where_their_crs_is_used(real_data):
 def test_a_sheet_that_is_a_little_uneven_has_no_gross_errors(real_data):
     job = read(real_data / "old-maps" / "verniquet-03.csv", None, "affine")
     assert job.solve().without_culprits is None
+
+
+def test_a_gross_error_in_a_held_point_is_not_blamed_on_the_model():
+    target, held = noisy(TURNED) + UTM, np.arange(12) == 3
+    assert first(job_of(SITE, target, held=held)).mark == "✓"
+    target[3] += (54, 72)
+    assert first(job_of(SITE, target, held=held)).text.startswith("Point 4 is 90.")
+    assert is_mended(job_of(SITE, target, held=held))
+
+
+def test_repeats_do_not_make_up_for_too_few_places():
+    rows = [0, 1, 0, 1, 0, 1]
+    assert first(job_of(SITE[rows], noisy(TURNED[rows]) + UTM)).text.startswith("Too few points")
+
+
+def test_many_rejected_points_take_the_tick_until_they_are_left_out():
+    target = noisy(TURNED) + UTM
+    target[:4] += [(9, 0), (0, 20), (-30, 5), (7, 7)]
+    job = job_of(SITE, target, settings={"outliers": "robust"})
+    assert first(job).text == "4 of 12 points were rejected."
+    assert is_mended(job)
+
+
+@pytest.mark.parametrize("model", ["similarity", "affine"])
+def test_degrees_in_a_crs_of_metres_are_named(model):
+    degrees = proj.convert(noisy(TURNED) + UTM, "EPSG:32632", "EPSG:4326")
+    assert first(job_of(SITE, degrees, model)).text.startswith("The targets look like degrees")

@@ -5,6 +5,8 @@ import pytest
 from scenes import close
 
 from coordfit.core import CoordfitError
+from coordfit.formats.readers import read_control_points
+from coordfit.formats.readers.options import ReadOptions
 
 # A plan, and its points turned into a grid.
 PLAN = np.array([(1017.8, 2144.7, 101.2), (1252.6, 2154.4, 103.5), (1140.1, 2032.3, 99.1)])
@@ -165,3 +167,13 @@ def test_pixels_whose_mark_may_group_thousands_are_doubted(mark, read):
     listed = f"col;row;E;N\n100;120;500100;5600900\n1{mark}900;140;501900;5600880\n"
     assert f"1{mark}900 was read as a decimal" in read(listed).notes[0]
     assert read(listed.replace("100;120", f"100{mark}5;120")).notes == ()
+
+
+def test_full_width_digits_are_read_and_a_stray_nul_is_named(tmp_path):
+    table = "id,source_x,source_y,target_x,target_y\nA,{},2,3,4\nB{},5,6,7,9\n"
+    wide = "".join(chr(ord(letter) + 0xFEE0) for letter in "-10.5")
+    (tmp_path / "pairs.csv").write_text(table.format(wide, ""), "utf-8")
+    assert read_control_points(tmp_path / "pairs.csv", ReadOptions()).points.source[0, 0] == -10.5
+    (tmp_path / "pairs.csv").write_text(table.format(1, "\0"))
+    with pytest.raises(CoordfitError, match="NUL"):
+        read_control_points(tmp_path / "pairs.csv", ReadOptions())
