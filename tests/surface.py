@@ -14,7 +14,7 @@ ATTRIBUTES = {
     "Fit": """transformation model mirrored iterations warnings objective redundancy sigma0
         cofactor covariance parameters correlations residuals source_corrections
         target_corrections used rejected held rmse mean_error check_rmse leave_one_out_rmse
-        global_test point_tests covariance_at""",
+        global_test point_tests covariance_at group_factors groups""",
     "AffineTransformation": "__call__ matrix translation inverse",
     "CurvedTransformation": "__call__ inverse jacobians dimension model origin unit coefficients",
     "LocalTransformation": "__call__ inverse trend leave_one_out_rmse warnings",
@@ -22,6 +22,7 @@ ATTRIBUTES = {
     "GlobalTest": "passed p_value lower upper",
     "PointTests": """p_value statistic suspect redundancy blunder detectable leave_one_out
         uncontrolled level""",
+    "GroupPrecision": "factor std interval count freedom",
     "CoordfitError": "",
 }
 
