@@ -3,6 +3,7 @@ and its order say nothing of the other side's."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -39,16 +40,21 @@ def inputs_to_match(source: Path, reference: Path, options: ReadOptions) -> list
     ours = MatchInput(source, options.sheet, options.source_crs)
     theirs = MatchInput(reference, options.target_sheet, options.target_crs)
     shared = options.columns if _is_list(reference) else ()
-    sides = ("source", ours, options.columns), ("target", theirs, options.target_columns or shared)
-    for _, given, _ in sides:
-        if not given.path.exists():
-            raise CoordfitError(tr("{path} is missing.", path=given.path))
+    for path in (source, reference):
+        if not path.exists():
+            raise CoordfitError(tr("{path} is missing.", path=path))
     return [
-        _read(given, side, ReadOptions(columns, dimension=options.dimension, sheet=given.sheet))
-        if columns or _is_list(given.path)
-        else given
-        for side, given, columns in sides
+        _if_a_list(ours, "source", options.columns, options.dimension),
+        _if_a_list(theirs, "target", options.target_columns or shared, options.dimension),
     ]
+
+
+def _if_a_list(
+    given: MatchInput, side: str, columns: Sequence[str], dimension: int | None
+) -> MatchInput:
+    if not (columns or _is_list(given.path)):
+        return given
+    return _read(given, side, ReadOptions(tuple(columns), dimension=dimension, sheet=given.sheet))
 
 
 def _is_list(path: Path) -> bool:

@@ -17,8 +17,8 @@ def group_columns(measures: Measures) -> list[Column]:
         return []
     labels, places = numbered(fit.points.groups)
     groups = [fit.groups[label] for label in labels]
-    members = [places == place for place in range(len(labels))]
-    variances = _variances_per_axis(measures)
+    mean_variances = np.bincount(places, _variances_per_axis(measures)) / np.bincount(places)
+    sigmas = [measures.typical(sigma) for sigma in np.sqrt(mean_variances).tolist()]
 
     def digits(value: float | None, count: int = 3) -> str:
         return BLANK if value is None else style.significant(value, count)
@@ -40,7 +40,7 @@ def group_columns(measures: Measures) -> list[Column]:
             "sigma",
             f"σ ({measures.unit})",
             tr("The estimated standard deviation of a pair along one axis, both sides together."),
-            [measures.typical(float(np.sqrt(variances[own].mean()))) for own in members],
+            sigmas,
             digits,
         ),
         Column(

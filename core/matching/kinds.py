@@ -35,12 +35,13 @@ class KindMatch(NamedTuple):
 
 def comparable(source: Kinds, target: Kinds) -> list[tuple[str, str]]:
     """Points are laid on shapes only if one side has nothing else: a label is no corner."""
-    usable = [
-        {kind for kind, places in side.items() if FEWEST_PAIRS <= len(places) <= MOST_POINTS}
-        for side in (source, target)
-    ]
+    usable = _searchable(source), _searchable(target)
     wanted = _ALIKE + (_POINTS_ON_SHAPES if {"points"} in usable else [])
     return [(ours, theirs) for ours, theirs in wanted if ours in usable[0] and theirs in usable[1]]
+
+
+def _searchable(side: Kinds) -> set[str]:
+    return {kind for kind, places in side.items() if FEWEST_PAIRS <= len(places) <= MOST_POINTS}
 
 
 def match_kinds(

@@ -57,8 +57,7 @@ class GroupPrecision:
 
 def checked_labels(values: Iterable[object]) -> tuple[Hashable, ...]:
     """As plain Python values. NaN equals nothing, so it becomes None."""
-    plain = (value.item() if isinstance(value, np.generic) else value for value in values)
-    labels = tuple(None if isinstance(v, float) and np.isnan(v) else v for v in plain)
+    labels = tuple(map(_plain, values))
     try:
         count = len(set(labels))
     except TypeError:
@@ -70,6 +69,11 @@ def checked_labels(values: Iterable[object]) -> tuple[Hashable, ...]:
         )
         raise CoordfitError(text.format(count=count, most=MOST_GROUPS))
     return labels
+
+
+def _plain(value: object) -> object:
+    plain = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(plain, float) and np.isnan(plain) else plain
 
 
 def numbered(labels: Sequence[Hashable]) -> tuple[list[Hashable], np.ndarray]:
