@@ -62,13 +62,19 @@ def match_kinds(
         def report_part(done: float, index: int = index) -> None:
             report(_SEARCHING * (index + done) / len(attempts))
 
+        sides = source[kinds[0]], target[kinds[1]]
         try:
-            first = find_match(source[kinds[0]], target[kinds[1]], settings, start, report_part)
+            first = find_match(*sides, settings, start, report_part, _of_shapes(kinds))
         except (NoMatchError, SeveralMatchesError) as refusal:
             refusals.append(refusal)
         else:
             return _best(KindMatch(kinds, first), source, target, lambda _: report(_SEARCHING))
     raise max(refusals, key=lambda refusal: isinstance(refusal, SeveralMatchesError))
+
+
+def _of_shapes(kinds: tuple[str, str]) -> bool:
+    """A point has an identity; a corner is only a place."""
+    return kinds != ("points", "points")
 
 
 def _best(
@@ -83,6 +89,6 @@ def _best(
     placing, found = fit_points(points, Settings(model)).transformation, [first]
     for kinds in others:
         with suppress(NoMatchError):
-            match = match_in_place(placing(source[kinds[0]]), target[kinds[1]], report)
-            found.append(KindMatch(kinds, match))
+            sides = placing(source[kinds[0]]), target[kinds[1]]
+            found.append(KindMatch(kinds, match_in_place(*sides, report, _of_shapes(kinds))))
     return max(found, key=lambda each: each.match.evidence)

@@ -34,8 +34,12 @@ def partners(
     pairs: np.ndarray,
     stretchy: bool,
     carry_on: Callable[[], None],
+    twins_are_one: bool = False,
 ) -> Partners:
-    """Expectation and maximisation from the first `pairs`, which spread as the sheet bends."""
+    """Expectation and maximisation from the first `pairs`, which spread as the sheet bends.
+
+    Twins are points that lie too close to tell which of them is the partner.
+    """
     neighbours = cloud.around(cloud.points, _NEIGHBOURS + 1)[:, 1:]
     belief = np.zeros(len(cloud))
     belief[pairs[:, 0]] = 1
@@ -59,7 +63,8 @@ def partners(
         probability = _one_to_one(likelihood * odds, candidates)
         belief = probability.sum(axis=1)
 
-        rows, columns = np.nonzero(probability > _SURE)
+        chosen = _best_of_twins(probability, candidates) if twins_are_one else probability > _SURE
+        rows, columns = np.nonzero(chosen)
         before, pairs = pairs, np.column_stack([rows, candidates[rows, columns]])
         firmness = (_TAILS + 2) / (_TAILS + sizes)
         weights = firmness[rows, columns]
@@ -138,6 +143,15 @@ def _one_to_one(odds: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         all_claims = np.bincount(candidates.ravel(), claims.ravel())[candidates]
         free = 1 / (1 + np.maximum(all_claims - claims, 0))
     return odds * free / (1 + (odds * free).sum(axis=1, keepdims=True))
+
+
+def _best_of_twins(probability: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """The likeliest pair for both of its points, if one of them surely has some partner."""
+    sums = np.bincount(candidates.ravel(), probability.ravel())
+    greatest = np.zeros(len(sums))
+    np.maximum.at(greatest, candidates, probability)
+    is_best = (probability == greatest[candidates]) & (probability == probability.max(1)[:, None])
+    return is_best & (np.maximum(sums[candidates], probability.sum(axis=1)[:, None]) > _SURE)
 
 
 def _are_alike(before: np.ndarray, after: np.ndarray, count: int) -> bool:

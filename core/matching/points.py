@@ -78,8 +78,13 @@ def find_match(
     settings: Settings,
     start: Transformation | None = None,
     report: Callable[[float], None] = lambda _done: None,
+    twins_are_one: bool = False,
 ) -> Match:
-    """As `match`. `report` is told the share that is done, and may raise to stop the work."""
+    """As `match`. `report` is told the share that is done, and may raise to stop the work.
+
+    With `twins_are_one`, any of several points that lie too close to be told apart will do, as
+    for the ends of lines that do not quite meet.
+    """
     source, target = _checked(source, tr("source")), _checked(target, tr("target"))
     if start is None:
         sides = _Side.of(source), _Side.of(target)
@@ -87,18 +92,18 @@ def find_match(
         sides = _in_one_frame(_started(source, start), target)
     limits = _limits(settings, sides[0].sparse, sides[1].sparse, start is not None)
     search = Search(sides[0].sparse, sides[1].sparse, limits, report)
-    return _in_full(decided(search), sides, search)
+    return _in_full(decided(search), sides, search, twins_are_one)
 
 
 def match_in_place(
-    source: np.ndarray, target: np.ndarray, report: Callable[[float], None]
+    source: np.ndarray, target: np.ndarray, report: Callable[[float], None], twins_are_one: bool
 ) -> Match:
     """Of points that another match has laid on each other, so that no search is needed."""
     sides = _in_one_frame(_checked(source, tr("source")), _checked(target, tr("target")))
     clouds = sides[0].sparse, sides[1].sparse
     limits = Limits((False,), reach=max(cloud.spacing for cloud in clouds))
     search = Search(*clouds, limits, report)
-    return _in_full(confirmed(search), sides, search)
+    return _in_full(confirmed(search), sides, search, twins_are_one)
 
 
 def distinct(points: np.ndarray) -> np.ndarray:
@@ -114,13 +119,17 @@ def _in_one_frame(source: np.ndarray, target: np.ndarray) -> tuple[_Side, _Side]
     return _Side.of(source, origin), _Side.of(target, origin)
 
 
-def _in_full(trial: Trial, sides: tuple[_Side, _Side], search: Search) -> Match:
+def _in_full(
+    trial: Trial, sides: tuple[_Side, _Side], search: Search, twins_are_one: bool
+) -> Match:
     """With the near twins too, and in the caller's rows."""
     limits = search.limits
     pairs = np.column_stack([side.distinct[rows] for side, rows in zip(sides, trial.found.pairs.T)])
-    if any(len(side.sparse) < len(side.whole) for side in sides):
+    if twins_are_one or any(len(side.sparse) < len(side.whole) for side in sides):
         whole, placement = (sides[0].whole, sides[1].whole), trial.found.placement
-        pairs = partners(*whole, placement, pairs, limits.stretchy, search.carry_on).pairs
+        pairs = partners(
+            *whole, placement, pairs, limits.stretchy, search.carry_on, twins_are_one
+        ).pairs
     if len(pairs) < FEWEST_PAIRS:
         raise no_match(limits.reach is not None)
     pairs = np.column_stack([side.rows[rows] for side, rows in zip(sides, pairs.T)])

@@ -50,6 +50,15 @@ def test_loose_lines_pair_with_parcels():
     assert_right(found(source, known(surveyed(parcels()))), len(parcels()))
 
 
+def test_lines_that_do_not_quite_meet_still_give_their_corners():
+    random = np.random.default_rng(0)
+    edges = [ring[at : at + 2] for ring in houses() for at in range(len(ring) - 1)]
+    sloppy = [edge + random.normal(0, 0.1, (2, 2)) for edge in edges]
+    job = found(layer_of("LineString", loose_lines(sloppy)), known(surveyed(houses())))
+    assert len(np.unique(job.points.target, axis=0)) == len(job.points) > 0.9 * len(edges)
+    close(ON_THE_GRID(job.points.source), job.points.target, 1)
+
+
 def test_a_few_surveyed_marks_pair_with_corners():
     marks = np.vstack([ring[:-1] for ring in surveyed(houses())])[::6]
     assert_right(found(drawn(houses()), point_layer(marks)), len(marks) - 1)
