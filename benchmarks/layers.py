@@ -1,4 +1,4 @@
-"""Vector layers against QGIS's affine transform."""
+"""Vector layers against QGIS's affine transform, and bent ones against GDAL's spline."""
 
 from __future__ import annotations
 
@@ -31,6 +31,22 @@ def moved(points: np.ndarray) -> np.ndarray:
 def make_fit(folder: Path) -> None:
     job = Job(control_points(CORNERS, moved(CORNERS)), Systems(target_crs="EPSG:32632"))
     save_fit(job.solve(), folder / "fit.json")
+
+
+def bent_job(count: int, size: tuple[float, float]) -> Job:
+    """A bow of 20 source units and waves of 5, seen with a noise of half a unit."""
+    random = np.random.default_rng(0)
+    shares = random.uniform(0, 1, (count, 2))
+    x, y = 2 * shares.T - 1
+    bend = 20 * np.column_stack([y**2, x * y]) + 5 * np.sin(4 * np.column_stack([x + y, x]))
+    source = shares * size
+    points = control_points(source, moved(source + bend + random.normal(0, 0.5, bend.shape)))
+    return Job(points, Systems(target_crs="EPSG:32632"), local="smooth")
+
+
+def make_bent_vectors(name: str, count: int, folder: Path) -> None:
+    make_vectors([name], folder)
+    save_fit(bent_job(count, (SIDE, SIDE)).solve(), folder / "fit.json")
 
 
 def make_vectors(names: Sequence[str], folder: Path) -> None:
@@ -119,6 +135,23 @@ def qgis_vectors(name: str, to_a_file: bool, folder: Path) -> Callable[[], Any]:
     return processing("native:affinetransform", output, INPUT=source, ROTATION_Z=DEGREES, **numbers)
 
 
+def ogr2ogr_spline(name: str, folder: Path) -> Callable[[], Path]:
+    """What that program does, in this process so that its memory is seen."""
+    from osgeo import gdal
+
+    points, output = load_fit(folder / "fit.json").job.points, folder / f"peer_{name}"
+    options = ["-tps", "-a_srs", "EPSG:32632"]
+    for pair in np.hstack([points.source, points.target]).tolist():
+        options += ["-gcp", *map(str, pair)]
+
+    def work() -> Path:
+        output.unlink(missing_ok=True)
+        gdal.VectorTranslate(str(output), str(folder / name), options=options)
+        return output
+
+    return work
+
+
 def _sample(layer: Any) -> tuple[np.ndarray, list[Any]]:
     """The vertices and values of the first features."""
     features = list(islice(layer.getFeatures(), 10_000))
@@ -128,7 +161,7 @@ def _sample(layer: Any) -> tuple[np.ndarray, list[Any]]:
     return np.array(places), [each.attributes() for each in features]
 
 
-def same_features(*answers: Any) -> tuple[bool, str]:
+def same_features(*answers: Any, within: float = 1e-6) -> tuple[bool, str]:
     from qgis.core import QgsVectorLayer
 
     from coordfit.gis.standalone import start_qgis
@@ -138,7 +171,7 @@ def same_features(*answers: Any) -> tuple[bool, str]:
         _sample(QgsVectorLayer(str(each))) if isinstance(each, Path) else each for each in answers
     )
     gap = np.abs(ours - peers).max()
-    return gap < 1e-6 and our_values == peer_values, f"the vertices differ by {gap:.1e} m"
+    return gap < within and our_values == peer_values, f"the vertices differ by {gap:.1e} m"
 
 
 def against_qgis(title: str, name: str, to_a_file: bool = True) -> Contest:
@@ -152,11 +185,25 @@ def against_qgis(title: str, name: str, to_a_file: bool = True) -> Contest:
     )
 
 
+def against_the_spline(count: int, name: str = "polygons_100000.gpkg") -> Contest:
+    """They follow the points in different ways, most so at the edge, where the sample lies."""
+    return Contest(
+        f"layer: 100,000 polygons, bent by {count:,} points",
+        partial(our_vectors, name),
+        "ogr2ogr -tps",
+        partial(ogr2ogr_spline, name),
+        partial(same_features, within=20 * SCALE),
+        partial(make_bent_vectors, name, count),
+    )
+
+
 CONTESTS = [
     against_qgis("100,000 polygons, GeoPackage to GeoPackage", "polygons_100000.gpkg"),
     against_qgis("100,000 polygons, Shapefile to Shapefile", "polygons_100000.shp"),
     against_qgis("100,000 points, GeoPackage to GeoPackage", "points_100000.gpkg"),
     against_qgis("100,000 polygons to a temporary layer", "polygons_100000.gpkg", to_a_file=False),
+    against_the_spline(30),
+    against_the_spline(1000),
     Contest(
         "growth: 10,000 polygons",
         partial(our_vectors, "polygons_10000.gpkg"),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from contest import Contest
-from layers import CORNERS, SCALE, SIDE, moved, processing
+from layers import CORNERS, SCALE, SIDE, bent_job, moved, processing
 
 from coordfit.core.points.inputs import control_points
 from coordfit.formats.saved.fit import save_fit
@@ -43,14 +43,7 @@ def make_turned_scan(folder: Path) -> None:
 
 
 def make_bent_scan(count: int, folder: Path) -> None:
-    """A bow of 20 pixels and waves of 5, seen with a noise of half a pixel."""
-    random = np.random.default_rng(0)
-    shares = random.uniform(0, 1, (count, 2))
-    x, y = 2 * shares.T - 1
-    bend = 20 * np.column_stack([y**2, x * y]) + 5 * np.sin(4 * np.column_stack([x + y, x]))
-    source = shares * (BENT_SIDE, -BENT_SIDE)
-    points = control_points(source, moved(source + bend + random.normal(0, 0.5, bend.shape)))
-    make_scan(BENT_SIDE, Job(points, Systems(target_crs="EPSG:32632"), local="smooth"), folder)
+    make_scan(BENT_SIDE, bent_job(count, (BENT_SIDE, -BENT_SIDE)), folder)
 
 
 def ours(folder: Path) -> Callable[[], Path]:

@@ -33,7 +33,7 @@ def georeference_annotation(request: Request) -> Exported:
     # The points may have been taken on a smaller copy.
     size: Any = image.get("width"), image.get("height")
     scale = np.divide(size, (scan.width, scan.height)) if scan and all(size) else np.ones(2)
-    used = job.fitted().fit.used
+    used = job.fitted().completed().fit.used
     pixels = _in_pixels(job.points.source[used], job) * scale
     places = convert_in_plan(job.points.target[used], job.systems.fit_crs, "EPSG:4326")
     if len(pixels) < 3 or not np.isfinite(places).all():

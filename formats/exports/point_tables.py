@@ -32,6 +32,7 @@ def table(request: Request) -> Exported:
         **_per_side("{side}_sigma_{axis}", sigmas[order]),
         **{f"residual_{axis}": values for axis, values in zip(local_axes, residuals.T)},
         "residual": np.linalg.norm(residuals, axis=1),
+        **({} if request.mapping.backwards else _misses(result)),
         "verdict": statuses(points, result),
         "p_value": tests.p_value,
         "redundancy": tests.redundancy,
@@ -43,11 +44,8 @@ def table(request: Request) -> Exported:
 def georeferencer(request: Request) -> Exported:
     """QGIS passes over the last column, the id."""
     mapping, points, (start, end) = request.mapping, request.job.points, request.sides
-    systems, result, warnings = (
-        mapping.systems,
-        request.job.fitted().completed(),
-        list(_warnings(request)),
-    )
+    systems, warnings = mapping.systems, list(_warnings(request))
+    result = request.job.fitted().completed()
     crs = mapping.crs_after_matrix
     residuals = _residuals(request)
     if systems.geocentric:
@@ -87,6 +85,14 @@ def _residuals(request: Request) -> np.ndarray:
     start, end = request.sides
     trend = request.mapping.trend.inverse() if request.mapping.backwards else request.mapping.trend
     return mapped_where_possible(trend, start) - end
+
+
+def _misses(result: Result) -> dict[str, np.ndarray]:
+    """On a bent map, these are what the verdict and the p-value are about."""
+    if not result.is_bent:
+        return {}
+    x, y = result.residuals.T
+    return {"local_residual_x": x, "local_residual_y": y, "local_residual": np.hypot(x, y)}
 
 
 def _corrections(result: Result) -> tuple[np.ndarray, np.ndarray]:

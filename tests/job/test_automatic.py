@@ -8,7 +8,16 @@ from scenes import bent_sheet, close, t1
 
 from coordfit.core import collocate, fit
 from coordfit.core.points.inputs import Settings, control_points
-from coordfit.formats.saved.fit import fit_from_text, fit_to_text, job_from_text, job_to_text
+from coordfit.formats.exports import export
+from coordfit.formats.readers import read_control_points
+from coordfit.formats.readers.options import ReadOptions
+from coordfit.formats.saved.fit import (
+    SavedFit,
+    fit_from_text,
+    fit_to_text,
+    job_from_text,
+    job_to_text,
+)
 from coordfit.job.crs import proj
 from coordfit.job.crs.properties import crs_title
 from coordfit.job.job import Job
@@ -179,6 +188,17 @@ def test_a_blunder_smaller_than_the_bend_is_named_everywhere():
     close(result.residuals[row], (-3, -4), 1.5)
     saved = json.loads(fit_to_text(result))["points"]
     assert [number for number, point in enumerate(saved) if point["suspect"]] == [row]
+
+
+def test_the_exported_table_has_the_misses_and_is_read_back(tmp_path):
+    result, row = bent_with_blunder()
+    path = tmp_path / "points.csv"
+    path.write_text(export(SavedFit(result.job, result.mapping), "csv").text, "utf-8")
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    close((table["local_residual_x"][row], table["local_residual_y"][row]), (-3, -4), 1.5)
+    again = read_control_points(path, ReadOptions())
+    close(again.points.target, result.job.points.target)
+    assert not again.notes
 
 
 @pytest.mark.parametrize("outliers", ["snoop", "robust"])
