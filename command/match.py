@@ -10,7 +10,7 @@ from pathlib import Path
 from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.match_inputs import MatchInput, alike_in_dimension, inputs_to_match
-from ..formats.saved.fit import load_fit
+from ..formats.saved.record import open_fit
 from ..job.job import Job
 from ..job.matching.landmarks import Landmarks
 from ..job.matching.pairs import with_matched
@@ -35,7 +35,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(given: Namespace) -> int:
     fit.require_own_outputs(given, given.source, given.reference)
-    settings, start = fit.settings_of(given), given.start and load_fit(given.start).job
+    settings, start = fit.settings_of(given), given.start and open_fit(given.start).job
     source, reference = inputs_to_match(given.source, given.reference, fit.read_options(given))
 
     def prepared(job: Job) -> Job:

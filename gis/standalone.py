@@ -59,7 +59,7 @@ def transform_file(
     with interruptible(report) as progress:
         if any(map(has_geometries, layers)):
             return transform_vector_file(source, layers, output, mapping, options[0], progress)
-        if _is_raster(source):
+        if is_raster(source):
             return transform_raster(source, output, mapping, options[1], progress)
     raise CoordfitError(
         tr(
@@ -109,5 +109,5 @@ def interruptible(report: Callable[[float], None]) -> Iterator[Progress]:
             signal.signal(number, handler)
 
 
-def _is_raster(path: Path) -> bool:
+def is_raster(path: Path) -> bool:
     return gdal.IdentifyDriverEx(str(path), gdal.OF_RASTER) is not None

@@ -7,7 +7,7 @@ from qgis.core import QgsMapLayer, QgsProcessingParameterMapLayer
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from ...formats.saved.fit import load_fit
+from ...formats.saved.record import open_fit
 from ...job.job import Job
 from ...job.matching.start import continued
 from ..matching import begun, pair_finder
@@ -49,7 +49,7 @@ class Match(FitAlgorithm):
     def prepare_run(self, run: Run) -> None:
         source, reference = (_layer(run, name) for name in ("SOURCE", "REFERENCE"))
         job, start = begun(source, reference), run.path("START")
-        job = continued(load_fit(start).job, job) if start else job
+        job = continued(open_fit(start).job, job) if start else job
         job = replace(job, settings=settings_of(run))
         self._find = pair_finder(job, parts_of(source), parts_of(reference))
         self._inputs = run.files_of("SOURCE", "REFERENCE")

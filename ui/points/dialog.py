@@ -55,7 +55,8 @@ class PointDialog(QDialog):
         if crs is not None:
             dialog._crs.setCrs(qgis_crs(crs))
         if source is not None:
-            dialog._source.show(source.tolist())
+            in_pixels = systems.source_space == "pixel"  # no click is finer than this
+            dialog._source.show((source.round(2) if in_pixels else source).tolist())
             dialog._target.edits["x"].setFocus()
         return dialog
 
