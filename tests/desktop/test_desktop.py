@@ -38,6 +38,7 @@ def passes(scenario, folder, **options):
         "other_ways.py:columns_are_assigned_in_a_preview",
         "other_ways.py:the_first_rows_stand_under_their_meanings",
         "other_ways.py:plots_and_layers",
+        "verdicts.py:one_doubt_after_another",
         "other_ways.py:an_oblique_photograph",
     ],
 )
