@@ -51,11 +51,15 @@ def suspects(measures: Measures) -> Iterator[Finding]:
     rows = tests.worst_first(tests.suspect & fit.used)
     if not len(rows):
         return
-    worst = int(rows[0])
+    # Clicks that only had to start a search make the found pairs around them look wrong too.
+    is_mostly_found = fit.points.found[fit.used].mean() > 0.5
+    own = rows[~fit.points.found[rows]] if is_mostly_found else []
+    blamed = [int(row) for row in (own if len(own) else rows[:1])]
+    worst = blamed[0]
     text = _how_far_off(measures, worst, np.linalg.norm(measures.on_ground(tests.blunder)[worst]))
     if len(rows) > 1:
         text += " " + tr("{count} points are suspect in all.", count=len(rows))
-    yield Finding(text, point=worst, remedy=leaving_out([worst]), advice=_what_to_do(fit, [worst]))
+    yield Finding(text, point=worst, remedy=leaving_out(blamed), advice=_what_to_do(fit, blamed))
 
 
 def failed_checks(measures: Measures) -> Iterator[Finding]:

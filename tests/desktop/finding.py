@@ -53,6 +53,7 @@ def the_sample_scan(desktop):
     desktop.click(BUTTON)
     desktop.screenshot("sample_scan_busy")
     desktop.wait_for_tasks()
+    desktop.wait(desktop.button("Apply to layers…").isEnabled)
     desktop.screenshot("sample_scan_after")
     count = len(found(desktop))
     assert count > 60 and f"Found {count} pairs with plots" in told(desktop)
@@ -61,6 +62,13 @@ def the_sample_scan(desktop):
     assert sorted(row["From"] for row in rows) == ["found"] * count + ["you"] * 2
     marks = desktop.layer("Control points")
     assert [mark["from"] for mark in marks.getFeatures()] == ["you"] * 2 + ["found"] * count
+
+    desktop.click("Leave out")
+    desktop.wait(desktop.button("Apply to layers…").isEnabled)
+    desktop.screenshot("sample_scan_done")
+    assert [point["id"] for point in stored(desktop) if point.get("role") == "off"] == ["1", "2"]
+    assert desktop.find("verdict").text().startswith("✓")
+    desktop.click("Undo the change to the fit")
 
     from_its_menu(desktop, "Select the found pairs")
     assert marks.selectedFeatureCount() == count
@@ -181,4 +189,4 @@ def west_hartford(desktop):
 
     desktop.click(BUTTON)  # the output is on the map now, and must not be its own reference
     desktop.wait_for_tasks()
-    assert f"pairs with {parcels.name()}. " in told(desktop)
+    assert told(desktop).endswith(f"pairs with {parcels.name()}.")

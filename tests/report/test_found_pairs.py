@@ -52,6 +52,13 @@ def test_found_pairs_are_said_to_flatter_but_keep_the_tick():
     assert "800 found automatically" in summary(measured(job))
 
 
+def test_rough_clicks_are_left_out_together():
+    job = found_at(PLACES, np.array([(0.3, 0.4), (0, 0), (0, -0.45)]))
+    mended = findings(measured(job))[0].remedy.mended(job)
+    assert np.flatnonzero(mended.points.roles == "off").tolist() == [0, 2]
+    assert verdict(mended).startswith("✓")
+
+
 def test_those_of_a_scan_are_not_independent():
     assert "not independent" in verdict(found_at(PLACES, kind="scan"))
 

@@ -77,7 +77,7 @@ class PairSearch(Offer):
         draft = self._workspace.draft
         self._workspace.set_job(replace(found, settings=draft.settings, local=draft.local))
         self._workspace.zoom_requested.emit([])
-        text = tr("Found {count} pairs with {name}. Undo takes them away again.")
+        text = tr("Found {count} pairs with {name}.")
         tell(self._bar, text.format(count=found.points.found.sum(), name=self._reference))
 
     def _follow_workspace(self) -> None:

@@ -21,10 +21,12 @@ from .windows import RADIUS, Windows, corners
 FINEST = 1400
 WIDEST_REACH = 0.35  # of that side: how far away a rival is looked for
 _FIRST_LOOKS = ((350, 32), (700, 40))  # the level, and the reach in cells
-_REFINEMENTS = ((500, 12), (900, 12), (FINEST, 10))
+# Likewise, and the miss in cells for which no pair is dropped, however well the others agree.
+_REFINEMENTS = ((500, 12, 1.5), (900, 12, 1.5), (FINEST, 10, 0.1))
 _FEWEST_CELLS = 150
 _PROMISING, _PROVEN = 10.0, 25.0  # logarithms of odds
 _MOST_WINDOWS, _FEWEST_PAIRS = 600, 10
+_SLACK = 2.0  # cells by which the shifts of neighbouring windows may differ
 _DISTINCT = 0.9  # a window counts if its second best score is below this share of its best
 
 Transformation = Callable[[np.ndarray], np.ndarray]
@@ -147,19 +149,14 @@ def _refined(sheet: _Sheet, rough: _Laying, report: Callable[[float], None]) -> 
     """
     laying, proof = rough, 0.0
     bend: Warp = np.zeros_like
-    for number, (side, reach) in enumerate(_REFINEMENTS):
+    for number, (side, reach, harmless) in enumerate(_REFINEMENTS):
         report(0.4 + 0.6 * number / len(_REFINEMENTS))
         level = sheet.level(side)
         windows = _windows(level, laying, reach, _MOST_WINDOWS)
         odds = evidence(windows, np.zeros(len(windows)))
-        peaks = windows.peaks()
-        clear = peaks.seconds < _DISTINCT * peaks.heights
-        clear &= sheet.scan.knows(level.pixels(windows.centres + peaks.shifts))
-        centres, shifts = windows.centres[clear], peaks.shifts[clear]
-        alike = agreeing(centres, shifts, RADIUS, 2.0)
-        expected, found = level.pixels(centres[alike]), level.pixels((centres + shifts)[alike])
+        expected, found = _sure_places(level, windows)
         unbent = expected + bend(expected) if len(expected) else expected
-        fitted = bend_through(found, unbent - found, 1.5 * level.cell)
+        fitted = bend_through(found, unbent - found, harmless * level.cell)
         if fitted is None or len(fitted[1]) < _FEWEST_PAIRS:
             continue
         if laying.pairs is not None and len(fitted[1]) < 0.6 * len(laying.pairs):
@@ -170,6 +167,15 @@ def _refined(sheet: _Sheet, rough: _Laying, report: Callable[[float], None]) -> 
         pairs = np.column_stack([found[kept], laying.warp(expected[kept])])
         laying = _Laying(rough.reference, _bent(rough.warp, bend), proof, side, pairs)
     return replace(laying, evidence=proof)
+
+
+def _sure_places(level: Level, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+    """Where windows were expected and found, if that is distinct and like their neighbours."""
+    peaks = windows.peaks()
+    expected, found = level.pixels(windows.centres), level.pixels(windows.centres + peaks.shifts)
+    clear = np.flatnonzero((peaks.seconds < _DISTINCT * peaks.heights) & level.scan.knows(found))
+    sure = clear[agreeing(windows.centres[clear], peaks.shifts[clear], RADIUS, _SLACK)]
+    return expected[sure], found[sure]
 
 
 def _bent(warp: Warp, bend: Warp) -> Warp:
