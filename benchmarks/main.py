@@ -10,6 +10,7 @@ from pathlib import Path
 
 import fits
 import layers
+import rasters
 from contest import hold
 
 
@@ -42,7 +43,7 @@ def main(wanted: list[str]) -> bool:
     def is_named(name: str) -> bool:
         return any(part in name for part in wanted)
 
-    contests = (*fits.CONTESTS, *layers.CONTESTS)
+    contests = (*fits.CONTESTS, *layers.CONTESTS, *rasters.CONTESTS)
     outcomes = [hold(contest) for contest in contests if is_named(contest.name) or not wanted]
     outcomes += [study() for name, study in studies().items() if is_named(name)]
     if not outcomes:
