@@ -17,7 +17,7 @@ ATTRIBUTES = {
         global_test point_tests covariance_at group_factors groups""",
     "AffineTransformation": "__call__ matrix translation inverse",
     "CurvedTransformation": "__call__ inverse jacobians dimension model origin unit coefficients",
-    "LocalTransformation": "__call__ inverse trend leave_one_out_rmse warnings",
+    "LocalTransformation": "__call__ inverse trend leave_one_out_rmse warnings point_tests",
     "Parameter": "value std held p_value",
     "GlobalTest": "passed p_value lower upper",
     "PointTests": """p_value statistic suspect redundancy blunder detectable leave_one_out
