@@ -235,3 +235,18 @@ def project_of_the_first_release(desktop):
     desktop.canvas.zoomOut()
     pick(desktop, desktop.find("source_canvas"), PLACES[[9]])
     assert (names(desktop), len(stored(desktop))) == (["scan"], 7)
+
+
+def project_of_version_2(desktop):
+    """As `two_scans` leaves it, but saved in another folder."""
+    folder = Path(os.environ["COORDFIT_FIXTURES"], "version_2")
+    reopen(desktop, shutil.copytree(folder, desktop.folder / "stored") / "sheets.qgz")
+    assert names(desktop) == ["scan", "next"]
+    assert [len(ring) for ring in stored_crop(desktop)[0]] == [4, 4]
+    assert desktop.find("source_canvas").rotation() == 90
+    for name, rows in (("scan", [0, 11, 3]), ("next", [0, 3, 8, 11, 9, 5])):
+        desktop.choose("fits", name)
+        desktop.wait(seconds=0.6)
+        np.testing.assert_allclose([p["source"] for p in stored(desktop)], PLACES[rows], atol=2)
+        assert desktop.layer(f"Preview of {name}").isValid()
+        assert not desktop.find("input_state").isVisible()

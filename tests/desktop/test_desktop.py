@@ -27,6 +27,7 @@ def passes(scenario, folder, **options):
         "fits.py:layers_that_change",
         "fits.py:two_scans",
         "fits.py:project_of_the_first_release",
+        "fits.py:project_of_version_2",
         "outputs.py:one_scan",
         "outputs.py:crop_from_a_sheet_index",
         "finding.py:the_sample_scan",
