@@ -6,7 +6,6 @@ GDAL's own builder wants equal bands, and so no palette beside colours, and no m
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -25,6 +24,7 @@ from .globe import in_one_piece, width_of_world
 from .picture import is_photograph
 
 _LONGEST_SIDE = 2**30  # cells
+_MASKED = -(2**40)  # no band of whole numbers that has a mask holds this
 _WHITE_GROUND = ("<NoDataValue>255</NoDataValue>", "<HideNoDataValue>1</HideNoDataValue>")
 _COLOURS = {1: [gdal.GCI_GrayIndex], 3: [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]}
 
@@ -75,7 +75,7 @@ def write_mosaic(paths: list[Path], output: Path, crs: str | None) -> list[str]:
         if sheets[0].kind is None and not is_alpha:
             band += map(gdal.ParseXMLString, _WHITE_GROUND)
         for sheet, box in zip(sheets, boxes):
-            content = _mask() if is_alpha else _values(sheet, index + 1)
+            content = _mask(sheet) if is_alpha else _values(sheet, index + 1)
             band.append(gdal.ParseXMLString(_source(sheet, box, content)))
     output.write_bytes(gdal.SerializeXMLTree(tree).encode())
     text = tr("Not in the mosaic, as their bands differ from the other sheets': {names}.")
@@ -114,27 +114,44 @@ def _add_bands(vrt: Any, sheets: list[_Sheet]) -> None:
         vrt.GetRasterBand(vrt.RasterCount).SetNoDataValue(nodata)
 
 
-def _mask() -> Iterator[str]:
+def _mask(sheet: _Sheet) -> str:
     """Opaque wherever there is anything, or reduced edges would show as seams."""
-    yield "<SourceBand>mask,1</SourceBand><NODATA>0</NODATA><ScaleRatio>255</ScaleRatio>"
+    return _band(sheet.name, "mask,1") + "<NODATA>0</NODATA><ScaleRatio>255</ScaleRatio>"
 
 
-def _values(sheet: _Sheet, number: int) -> Iterator[str]:
-    yield f"<SourceBand>{min(number, sheet.count)}</SourceBand>"
+def _values(sheet: _Sheet, number: int) -> str:
+    band = _band(sheet.name, min(number, sheet.count))
     if sheet.has_palette:
-        yield f"<ColorTableComponent>{number}</ColorTableComponent>"
+        band += f"<ColorTableComponent>{number}</ColorTableComponent>"
     if sheet.nodata is not None:
-        yield f"<NODATA>{sheet.nodata!r}</NODATA>"
-    elif int(gdal.VersionInfo()) >= 3030000:
-        yield "<UseMaskBand>true</UseMaskBand>"
-    else:  # it cannot ask a mask, so pure white lets the sheet below show through
-        yield "<NODATA>255</NODATA>"
+        return f"{band}<NODATA>{sheet.nodata!r}</NODATA>"
+    if int(gdal.VersionInfo()) >= 3030000:
+        return f"{band}<UseMaskBand>true</UseMaskBand>"
+    return _band(_with_mask_as_nodata(sheet, band), 1) + f"<NODATA>{_MASKED}</NODATA>"
 
 
-def _source(sheet: _Sheet, box: np.ndarray, content: Iterator[str]) -> str:
+def _with_mask_as_nodata(sheet: _Sheet, band: str) -> str:
+    """The text of a VRT of that band, for a GDAL whose mosaics cannot ask a mask."""
+    gaps = _band(sheet.name, "mask,1") + "<NODATA>255</NODATA>"
+    gaps += f"<ScaleRatio>0</ScaleRatio><ScaleOffset>{_MASKED}</ScaleOffset>"
+    sources = "".join(_source(sheet, np.append([0, 0], sheet.size), each) for each in (band, gaps))
+    return (
+        '<VRTDataset rasterXSize="{}" rasterYSize="{}">'.format(*sheet.size)
+        + f'<VRTRasterBand dataType="Float64">{sources}</VRTRasterBand></VRTDataset>'
+    )
+
+
+def _band(name: str, number: int | str) -> str:
+    is_a_file = not name.startswith("<")
+    return (
+        f'<SourceFilename relativeToVRT="{is_a_file:d}">{escape(name)}</SourceFilename>'
+        f"<SourceBand>{number}</SourceBand>"
+    )
+
+
+def _source(sheet: _Sheet, box: np.ndarray, content: str) -> str:
     rectangle = 'xOff="{}" yOff="{}" xSize="{}" ySize="{}"'
     return (
-        f'<ComplexSource><SourceFilename relativeToVRT="1">{escape(sheet.name)}</SourceFilename>'
-        f"{''.join(content)}<SrcRect {rectangle.format(0, 0, *sheet.size.tolist())}/>"
+        f"<ComplexSource>{content}<SrcRect {rectangle.format(0, 0, *sheet.size.tolist())}/>"
         f"<DstRect {rectangle.format(*box.tolist())}/></ComplexSource>"
     )
