@@ -55,7 +55,7 @@ def gdalwarp(method: str, folder: Path) -> Callable[[], Path]:
     """What that program and gdaladdo do, in this process so that their memory is seen."""
     from osgeo import gdal
 
-    from coordfit.gis.raster.geotiff import LOSSLESS_COLOURS
+    from coordfit.gis.raster.writers.geotiff import LOSSLESS_COLOURS
 
     options = f"{method} -r bilinear -tr {SCALE} {SCALE} -dstalpha -wo NUM_THREADS=ALL_CPUS"
     options += " -wo OPTIMIZE_SIZE=YES -wo SKIP_NOSOURCE=YES -wo XSCALE=1 -wo YSCALE=1"

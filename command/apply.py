@@ -126,8 +126,8 @@ def _vector_options(given: Namespace) -> VectorOptions:
 
 def _apply_in_qgis(given: Namespace, mapping: Mapping, report: _Report) -> list[str]:
     _require_qgis(given.input)
-    from ..gis.raster.crops import crop_of_file
     from ..gis.raster.options import RasterOptions
+    from ..gis.raster.placing.crops import crop_of_file
     from ..gis.standalone import transform_file
 
     if given.crop:

@@ -16,11 +16,11 @@ from ...core.text import tr
 from ...formats.rasters import COMPRESSIONS, RESAMPLING_METHODS
 from ..crs import preferring
 from ..progress import Progress
-from ..raster.crops import in_source_crs
 from ..raster.layers import OpenLayers, crop_of_features, raster_of
 from ..raster.options import RasterOptions
+from ..raster.placing.crops import in_source_crs
 from ..raster.transform import RasterJob
-from ..raster.world_file import file_of, world_file_of
+from ..raster.writers.world_file import file_of, world_file_of
 from .base import Algorithm, Run
 from .parameters import choice, real, switch
 

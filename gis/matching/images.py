@@ -29,9 +29,9 @@ from ...job.geotransform import PIXEL_POSITIONS, Raster
 from ...job.matching.sheet import View
 from ..crs import qgis_crs
 from ..progress import Progress, gdal_work
-from ..raster.bands import value_bands
 from ..raster.files import Stamp, placed, small_cache
-from ..raster.picture import Picture
+from ..raster.resampling.bands import value_bands
+from ..raster.resampling.picture import Picture
 
 _MOST_BANDS = 3
 _GAP = 31  # cells: a narrower stretch of nodata is blank paper, not the end of the sheet

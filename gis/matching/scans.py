@@ -22,7 +22,7 @@ from ...job.matching.sheet import Starts, View, own_pairs
 from ..crs import layer_crs
 from ..progress import Progress
 from ..raster.layers import raster_of
-from ..raster.region import cells_in
+from ..raster.placing.region import cells_in
 from .images import DrawnMap, raster_image
 from .silhouettes import Silhouettes
 

@@ -20,8 +20,8 @@ from ..compat import LINE_FAMILY, MULTI_LINE_TYPE, MULTI_POINT_TYPE, POINT_FAMIL
 from ..crs import preferring, qgis_crs
 from ..progress import Progress
 from ..raster.layers import raster_of
-from ..raster.pixels import PixelMapping
-from ..raster.vrt import write_preview
+from ..raster.placing.pixels import PixelMapping
+from ..raster.writers.vrt import write_preview
 from ..vector.drawings import parts_of
 from ..vector.features import FeatureList, Features
 from ..vector.transform import TransformedFeatures, VectorOptions

@@ -1,1 +1,1 @@
-"""Applying a fit to rasters: its options, placing, resampling and the output files."""
+"""Applying a fit to rasters: one in `transform`, with its `options`, and many in `atlas`."""

@@ -16,10 +16,10 @@ from ...job.mapping import Mapping
 from ...job.notices import Loss
 from ..progress import Progress
 from .files import remove_side_files
-from .mosaic import write_mosaic
 from .options import RasterOptions
 from .transform import RasterJob
-from .world_file import file_of
+from .writers.mosaic import write_mosaic
+from .writers.world_file import file_of
 
 _FOR_FITTING = 0.05  # of the time
 

@@ -11,7 +11,7 @@ from ...job.mapping import Mapping
 from .layers import OpenLayers, ReplacedFiles, copy_look, raster_layer, raster_of
 from .options import RasterOptions
 from .transform import RasterJob
-from .world_file import file_of, file_to_replace
+from .writers.world_file import file_of, file_to_replace
 
 
 class RasterBatch:

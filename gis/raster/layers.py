@@ -19,9 +19,9 @@ from ...job.mapping import Mapping
 from ...job.systems import Systems
 from ..compat import ALPHA_BAND
 from ..crs import layer_crs, qgis_crs
-from .crops import crop_of_shapes, on_the_scan
 from .files import placed, text_of
-from .world_file import file_of
+from .placing.crops import crop_of_shapes, on_the_scan
+from .writers.world_file import file_of
 
 
 def raster_of(layer: QgsRasterLayer) -> Raster:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
-from .world_file import world_file_endings
+from .writers.world_file import world_file_endings
 
 GEOTIFF, VRT, KMZ, WORLD_FILE = ".tif", ".vrt", ".kmz", "world"
 

@@ -20,18 +20,18 @@ from ...job.mapping import Mapping
 from ...job.notices import Loss, about
 from ..progress import Progress, gdal_work
 from .files import Stamp, placed, remove_side_files, require_writable_size, small_cache
-from .geotiff import copy_geotiff, in_tiles, needs_tiles, write_geotiff
-from .grid import Grid, pixel_area
-from .kmz import KMZ_CRS, cell_in_degrees, require_a_place_on_earth, write_kmz
 from .options import GEOTIFF, KMZ, VRT, WORLD_FILE, RasterOptions, kind_of
-from .picture import Picture, fits_a_geotiff, require_photograph
-from .pixels import PixelMapping
-from .reach import require_moderate_stretch, require_within_reach
-from .region import Region
-from .remarks import remarks_on
-from .vrt import write_vrt
-from .warping import Warp, method_for
-from .world_file import file_of, require_world_file_works, write_world_file
+from .placing.grid import Grid, pixel_area
+from .placing.pixels import PixelMapping
+from .placing.reach import require_moderate_stretch, require_within_reach
+from .placing.region import Region
+from .placing.remarks import remarks_on
+from .resampling.picture import Picture, fits_a_geotiff, require_photograph
+from .resampling.warping import Warp, method_for
+from .writers.geotiff import copy_geotiff, in_tiles, needs_tiles, write_geotiff
+from .writers.kmz import KMZ_CRS, cell_in_degrees, require_a_place_on_earth, write_kmz
+from .writers.vrt import write_vrt
+from .writers.world_file import file_of, require_world_file_works, write_world_file
 
 __all__ = ["RasterJob", "RasterOptions", "transform_raster"]
 

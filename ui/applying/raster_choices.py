@@ -13,7 +13,7 @@ from ...core.text import tr
 from ...formats.rasters import RESAMPLING_METHODS
 from ...gis.raster.options import GEOTIFF, KMZ, VRT, WORLD_FILE, RasterOptions
 from ...gis.raster.places import folder_beside, output_paths
-from ...gis.raster.world_file import file_of, world_file_of
+from ...gis.raster.writers.world_file import file_of, world_file_of
 from ...job.crs.properties import crs_title
 from ...job.systems import Systems
 from ..file_dialogs import last_folder

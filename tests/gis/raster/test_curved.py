@@ -10,7 +10,7 @@ from scenes import close
 
 from coordfit.core import CoordfitError
 from coordfit.formats.rasters import describe_raster
-from coordfit.gis.raster.vrt import write_preview
+from coordfit.gis.raster.writers.vrt import write_preview
 from coordfit.job.crop import Crop
 
 SHIFT = np.array([500000, 6000000])

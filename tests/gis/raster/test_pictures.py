@@ -7,7 +7,7 @@ from pictures import MIDDLES, PICTURES, RGB, SQUARES, clear_colour, latin_1_tags
 from rasters import apply, notices, read, turned, write
 from scenes import close
 
-from coordfit.gis.raster import geotiff
+from coordfit.gis.raster.writers import geotiff
 from coordfit.job.geotransform import as_affine
 
 

@@ -11,16 +11,16 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.geotransform import as_affine
-from ..progress import Progress
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.geotransform import as_affine
+from ...progress import Progress
+from ..placing.grid import Grid, pixel_area
+from ..placing.pixels import PixelMapping
+from ..placing.region import Region
+from ..resampling.pieces import Window
+from ..resampling.warping import BLOCK, Warp
 from .geotiff import JPEG_QUALITY
-from .grid import Grid, pixel_area
-from .pieces import Window
-from .pixels import PixelMapping
-from .region import Region
-from .warping import BLOCK, Warp
 
 KMZ_CRS = "EPSG:4326"
 _METRES_PER_DEGREE = 111_200

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.crs.gdal_calls import gdal_refusals
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.crs.gdal_calls import gdal_refusals
 from .pixels import PixelMapping
 
 _STEPS = 4096  # along a ring, for a mapping to bend it

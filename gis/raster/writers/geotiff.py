@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...formats.rasters import tags_of
-from ..progress import Progress, gdal_callback
-from .bands import (
+from ....formats.rasters import tags_of
+from ...progress import Progress, gdal_callback
+from ..files import CACHE_BYTES, Stamp, text_of
+from ..resampling.bands import (
     bands_of,
     copy_descriptions,
     data_type_of,
@@ -22,9 +23,8 @@ from .bands import (
     numpy_type,
     value_bands,
 )
-from .files import CACHE_BYTES, Stamp, text_of
-from .picture import Picture, nodata_of
-from .warping import Warp
+from ..resampling.picture import Picture, nodata_of
+from ..resampling.warping import Warp
 
 LAYOUT = ("TILED=YES", "BIGTIFF=IF_SAFER")
 LOSSLESS = (*LAYOUT, "COMPRESS=DEFLATE", "NUM_THREADS=ALL_CPUS")

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.geotransform import PIXEL_POSITIONS
-from ...job.notices import Loss
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.geotransform import PIXEL_POSITIONS
+from ....job.notices import Loss
+from ..files import placed, text_of
 from .bands import (
     data_type_of,
     has_alpha,
@@ -27,7 +28,6 @@ from .bands import (
     value_bands,
     values_in,
 )
-from .files import placed, text_of
 
 _WHITE, _CLEAR = 255, (255, 255, 255, 0)
 _NO_VALUE = -1.1e20  # of a band that has no nodata, where GDAL wants one for each

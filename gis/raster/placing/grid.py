@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...job.geotransform import Geotransform, as_affine
-from .files import require_writable_size
+from ....core.errors import CoordfitError
+from ....job.geotransform import Geotransform, as_affine
+from ..files import require_writable_size
 from .globe import in_one_piece, is_torn, latitude_of_pole, width_of_world
 from .pixels import PixelMapping
 from .region import Region, densified

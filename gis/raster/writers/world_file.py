@@ -7,14 +7,14 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...formats.rasters import name_and_options
-from ...formats.saved.record import DOMAIN
-from ...formats.text.encoding import read_text
-from ...job.crs.gdal_calls import gdal_refusals
-from ...job.geotransform import PIXEL_POSITIONS, Geotransform, world_file
-from .files import Stamp, text_of
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....formats.rasters import name_and_options
+from ....formats.saved.record import DOMAIN
+from ....formats.text.encoding import read_text
+from ....job.crs.gdal_calls import gdal_refusals
+from ....job.geotransform import PIXEL_POSITIONS, Geotransform, world_file
+from ..files import Stamp, text_of
 
 _DRIVERS = ("GTiff", "JPEG", "PNG", "GIF", "BIGGIF", "BMP", "JP2OpenJPEG")
 _RIVALS = (".tab", ".aux")

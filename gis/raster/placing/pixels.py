@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...job.crs.properties import crs_title, is_geographic
-from ...job.crs.reprojection import Reprojection
-from ...job.geotransform import Raster, as_affine, is_in
-from ...job.mapping import Mapping
-from ...job.route import Route
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....job.crs.properties import crs_title, is_geographic
+from ....job.crs.reprojection import Reprojection
+from ....job.geotransform import Raster, as_affine, is_in
+from ....job.mapping import Mapping
+from ....job.route import Route
 from .globe import width_of_world
 
 _STEP = 0.5  # pixels, for derivatives

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ...job.crs import proj
-from ...job.crs.properties import is_geographic
-from ...job.crs.references import gdal_reference
+from ....job.crs import proj
+from ....job.crs.properties import is_geographic
+from ....job.crs.references import gdal_reference
 
 
 def width_of_world(crs: str | None) -> float | None:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import CoordfitError
-from ...core.text import listing, tr
-from ...formats.rasters import RESAMPLING_METHODS
-from ..progress import Progress
+from ....core.errors import CoordfitError
+from ....core.text import listing, tr
+from ....formats.rasters import RESAMPLING_METHODS
+from ...progress import Progress
+from ..placing.grid import Grid
 from .bands import bands_of, data_type_of, has_classes, value_bands
-from .grid import Grid
 from .picture import Picture
 from .pieces import TOLERANCE, Piece, Pieces, Window
 

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.text import listing, tr
-from ...formats.rasters import open_raster
-from ...job.crs.properties import is_geographic
-from ...job.notices import Loss
-from .bands import data_type_of, value_bands
-from .files import Stamp, text_of
-from .globe import in_one_piece, width_of_world
-from .picture import is_photograph
+from ....core.text import listing, tr
+from ....formats.rasters import open_raster
+from ....job.crs.properties import is_geographic
+from ....job.notices import Loss
+from ..files import Stamp, text_of
+from ..placing.globe import in_one_piece, width_of_world
+from ..resampling.bands import data_type_of, value_bands
+from ..resampling.picture import is_photograph
 
 _LONGEST_SIDE = 2**30  # cells
 _MASKED = -(2**40)  # no band of whole numbers that has a mask holds this

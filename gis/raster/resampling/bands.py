@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...formats.rasters import readable, tags_of
+from ....formats.rasters import readable, tags_of
 
 _RGB = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
 _CELLS_AT_ONCE = 2**22

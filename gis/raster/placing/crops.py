@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...core.errors import CoordfitError
-from ...core.text import listing, tr
-from ...job.crop import Crop
-from ...job.crs.gdal_calls import gdal_refusals
-from ...job.crs.references import gdal_crs_text
-from ...job.crs.reprojection import Reprojection
-from ...job.geotransform import Raster, as_affine
-from ...job.mapping import Mapping
-from ...job.route import Route
-from ...job.systems import Systems
+from ....core.errors import CoordfitError
+from ....core.text import listing, tr
+from ....job.crop import Crop
+from ....job.crs.gdal_calls import gdal_refusals
+from ....job.crs.references import gdal_crs_text
+from ....job.crs.reprojection import Reprojection
+from ....job.geotransform import Raster, as_affine
+from ....job.mapping import Mapping
+from ....job.route import Route
+from ....job.systems import Systems
 from .region import densified, polygons_of
 
 _ALONG_A_RING = 64  # corners that are added, for another CRS to bend it

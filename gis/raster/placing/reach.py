@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
+from ....core.errors import CoordfitError
+from ....core.text import tr
 from .grid import Grid
 from .pixels import PixelMapping
 from .region import Region, densified

@@ -8,25 +8,25 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import CoordfitError
-from ...core.text import tr
-from ...formats.files import write_text
-from ...formats.rasters import open_raster
-from ...job.crs.gdal_calls import gdal_refusals
-from ...job.geotransform import (
+from ....core.errors import CoordfitError
+from ....core.text import tr
+from ....formats.files import write_text
+from ....formats.rasters import open_raster
+from ....job.crs.gdal_calls import gdal_refusals
+from ....job.geotransform import (
     Geotransform,
     Raster,
     as_input,
     geotransform_after,
     require_level,
 )
-from ...job.mapping import Mapping
-from .files import Stamp, placed, text_for, text_of
-from .grid import pixel_area
-from .picture import Picture, common_nodata
-from .pixels import PixelMapping
-from .reach import part_within_reach
-from .region import Region, densified
+from ....job.mapping import Mapping
+from ..files import Stamp, placed, text_for, text_of
+from ..placing.grid import pixel_area
+from ..placing.pixels import PixelMapping
+from ..placing.reach import part_within_reach
+from ..placing.region import Region, densified
+from ..resampling.picture import Picture, common_nodata
 
 _NODES = 15  # along a side of a preview that bends
 _LONGEST_PREVIEW = 4  # times the raster's diagonal

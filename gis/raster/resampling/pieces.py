@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import CoordfitError
-from .grid import Grid
-from .region import cells_in
+from ....core.errors import CoordfitError
+from ..placing.grid import Grid
+from ..placing.region import cells_in
 
 TOLERANCE = 0.1  # source pixels
 _SMALLEST = 4  # cells along a side

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...core.text import tr
-from ...job.crs.properties import crs_title
-from ...job.geotransform import Raster, is_already_placed
-from ...job.notices import Loss
+from ....core.text import tr
+from ....job.crs.properties import crs_title
+from ....job.geotransform import Raster, is_already_placed
+from ....job.notices import Loss
 from .pixels import PixelMapping
 
 

@@ -1,0 +1,1 @@
+"""New pixels that look like the old ones."""
