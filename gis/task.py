@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 from qgis.core import Qgis, QgsApplication, QgsFeedback, QgsMessageLog, QgsTask
 
@@ -11,19 +12,21 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 from .progress import CancelledError, Progress
 
+_Outcome = TypeVar("_Outcome")
+
 
 class Task(QgsTask):
-    """`work` must not touch layers or widgets. `ended` gets None, or what stopped the work."""
+    """`work` must not touch layers or widgets. `ended` gets its outcome, or what stopped it."""
 
     def __init__(
         self,
         description: str,
-        work: Callable[[Progress], object],
-        ended: Callable[[Exception | None], None],
+        work: Callable[[Progress], _Outcome],
+        ended: Callable[[_Outcome | Exception], None],
     ) -> None:
         super().__init__(description)
         self._work, self._ended = work, ended
-        self._failure: Exception | None = CancelledError()  # until it has run
+        self._outcome: Any = CancelledError()  # until it has run
         self._feedback = QgsFeedback()
         self._feedback.progressChanged.connect(self.setProgress)
 
@@ -32,7 +35,7 @@ class Task(QgsTask):
 
     def abandon(self) -> None:
         """Stop, and tell nobody: whoever listened is going away."""
-        self._ended = lambda _failure: None
+        self._ended = lambda _outcome: None
         self.cancel()
 
     def cancel(self) -> None:
@@ -41,17 +44,16 @@ class Task(QgsTask):
 
     def run(self) -> bool:
         try:
-            self._work(Progress(self._feedback))
-            self._failure = None
+            self._outcome = self._work(Progress(self._feedback))
         except (CoordfitError, CancelledError) as failure:
-            self._failure = failure
+            self._outcome = failure
         except Exception as failure:  # one that escaped would take QGIS down
             QgsMessageLog.logMessage(traceback.format_exc(), "Coordfit", Qgis.MessageLevel.Critical)
-            self._failure = CoordfitError(
+            self._outcome = CoordfitError(
                 tr("Unexpected error; see the log: {error!r}", error=failure)
             )
         # A refusal is ours to show; QGIS would add a message of its own.
-        return not isinstance(self._failure, CancelledError)
+        return not isinstance(self._outcome, CancelledError)
 
     def finished(self, _succeeded: bool) -> None:
-        self._ended(self._failure)
+        self._ended(self._outcome)

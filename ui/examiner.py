@@ -39,27 +39,22 @@ class Examiner(QObject):
 
     def _start(self) -> None:
         result = self._wanted
-        found: list[Result] = []
         if result is None or self._task:
             return
 
-        def ended(failure: Exception | None) -> None:
+        def ended(outcome: Result | Exception) -> None:
             self._task = None
             if self._wanted is not result:
                 self._start()
                 return
             self._wanted = None
-            if failure is None:
-                self.examined.emit(found[0])
+            if isinstance(outcome, Result):
+                self.examined.emit(outcome)
             elif not result.is_complete:
                 cancelled = tr("The local distortion was cancelled. Untick it, or fit again.")
-                self.refused.emit(
-                    cancelled if isinstance(failure, CancelledError) else str(failure)
-                )
+                is_cancelled = isinstance(outcome, CancelledError)
+                self.refused.emit(cancelled if is_cancelled else str(outcome))
 
-        self._task = Task(
-            tr("Coordfit: looking for local distortion"),
-            lambda _progress: found.append(result.examined()),
-            ended,
-        )
+        title = tr("Coordfit: looking for local distortion")
+        self._task = Task(title, lambda _progress: result.examined(), ended)
         self._task.start()

@@ -13,7 +13,7 @@ from ..formats.saved.fit import SavedFit
 from ..report.parameters import convention_titles
 from .file_dialogs import ask_to_save
 from .messages import showing_refusals
-from .widgets import Choice, Notice, Text, button, column, row
+from .widgets import Choice, Notice, Text, busy_cursor, button, column, row
 
 
 class ExportDialog(QDialog):
@@ -65,12 +65,9 @@ class ExportDialog(QDialog):
             each.setEnabled(bool(self._text))
 
     def _exported(self) -> Exported:
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)  # triangles can take seconds
-        try:
+        with busy_cursor():  # triangles can take seconds
             inverse = self._inverse.isChecked()
             return export(self._saved, self._kind.key, inverse, self._convention.key)
-        finally:
-            QApplication.restoreOverrideCursor()
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self._text)

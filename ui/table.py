@@ -114,8 +114,11 @@ class Table(QTableView):
 
     def _fit_height(self) -> None:
         if self._whole:
-            bar = self.horizontalScrollBar()
-            height = self.horizontalHeader().sizeHint().height() + self.verticalHeader().length()
-            self.setFixedHeight(
-                height + 2 * self.frameWidth() + bar.sizeHint().height() * (bar.maximum() > 0)
-            )
+            fit_height_to_rows(self)
+
+
+def fit_height_to_rows(table: QTableView) -> None:
+    bar = table.horizontalScrollBar()
+    height = table.horizontalHeader().sizeHint().height() + table.verticalHeader().length()
+    height += bar.sizeHint().height() * (bar.maximum() > 0)
+    table.setFixedHeight(height + 2 * table.frameWidth())

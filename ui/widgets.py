@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
@@ -14,6 +15,7 @@ from qgis.gui import (
 )
 from qgis.PyQt.QtCore import QEvent, QLocale, QObject, QSize, Qt
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QDialog,
@@ -63,12 +65,9 @@ class Notice(Text):
         self.setText(text)
         self.setVisible(bool(text))
         window = self.window()
-        if (
-            text and isinstance(window, QDialog) and window.isVisible()
-        ):  # or it would squeeze the rest
-            needed = window.layout().totalHeightForWidth(window.width())
-            tallest = int(0.9 * window.screen().availableGeometry().height())
-            window.resize(window.width(), max(window.height(), min(needed, tallest)))
+        if text and isinstance(window, QDialog) and window.isVisible():
+            # Or it would squeeze the rest.
+            window.resize(window.width(), max(window.height(), _height_for_content(window)))
 
 
 class Offer(QFrame):
@@ -194,13 +193,7 @@ class ScrollingPage(QScrollArea):
         if watched is self.widget() and event.type() == QEvent.Type.LayoutRequest:
             self.updateGeometry()
             window = self.window()
-            tallest = int(0.9 * window.screen().availableGeometry().height())
-            wanted = (
-                window.layout().totalHeightForWidth(window.width())
-                if window.hasHeightForWidth()
-                else window.sizeHint().height()
-            )
-            window.resize(window.width(), min(wanted, tallest))
+            window.resize(window.width(), _height_for_content(window))
         return bool(super().eventFilter(watched, event))
 
     def sizeHint(self) -> QSize:
@@ -218,6 +211,15 @@ class CrsBox(QgsProjectionSelectionWidget):
         self.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.setNotSetText(none_means)
         self.setCrs(qgis_crs(None))
+
+
+@contextmanager
+def busy_cursor() -> Iterator[None]:
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()
 
 
 def field_box(none_means: str = "") -> QgsFieldComboBox:
@@ -275,6 +277,14 @@ def holder(layout: QLayout) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
+
+
+def _height_for_content(window: QWidget) -> int:
+    """As far as the screen allows."""
+    wanted = window.sizeHint().height()
+    if window.hasHeightForWidth():
+        wanted = window.layout().totalHeightForWidth(window.width())
+    return int(min(wanted, 0.9 * window.screen().availableGeometry().height()))
 
 
 def _filled(layout: QBoxLayout, items: tuple[Any, ...]) -> Any:

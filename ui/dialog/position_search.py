@@ -43,17 +43,16 @@ class PositionSearch(Offer):
     def start(self, origin: Origin, settings: Settings, take: Callable[[Job], object]) -> None:
         self.stop()
         find = position_finder(origin, settings)
-        found: list[Job] = []
 
-        def ended(failure: Exception | None) -> None:
+        def ended(outcome: Job | Exception) -> None:
             self._task = None
             self.withdraw()
-            if failure is None:
-                take(found[0])
-            elif isinstance(failure, CoordfitError):
-                self._notice.say(f"⚠ {failure}")
+            if isinstance(outcome, Job):
+                take(outcome)
+            elif isinstance(outcome, CoordfitError):
+                self._notice.say(f"⚠ {outcome}")
 
-        self._task = Task(tr("Coordfit: finding pairs"), lambda p: found.append(find(p)), ended)
+        self._task = Task(tr("Coordfit: finding pairs"), find, ended)
         self.make(tr("Finding the pairs…"), tr("Cancel"), self.stop)
         self._task.start()
 

@@ -10,6 +10,7 @@ from ...core.text import tr
 from ...formats.readers.sheets.names import SKIP
 from ...formats.readers.sheets.sheet import Sheet
 from ...formats.text.cells import is_number
+from ..table import fit_height_to_rows
 
 MOST_COLUMNS = 100
 _LONGEST_CELL = 30
@@ -67,7 +68,4 @@ class TablePreview(QTableWidget):
         return item
 
     def _fit_height(self) -> None:
-        bar = self.horizontalScrollBar()
-        height = self.horizontalHeader().sizeHint().height() + self.verticalHeader().length()
-        height += bar.sizeHint().height() * (bar.maximum() > 0)
-        self.setFixedHeight(height + 2 * self.frameWidth())
+        fit_height_to_rows(self)

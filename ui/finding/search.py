@@ -40,12 +40,7 @@ class PairSearch(Offer):
         except CoordfitError as refusal:
             self._refuse(str(refusal))
             return
-        found: list[Job] = []
-        self._task = Task(
-            tr("Coordfit: finding pairs"),
-            lambda progress: found.append(find(progress)),
-            lambda failure: self._end(failure or found[0]),
-        )
+        self._task = Task(tr("Coordfit: finding pairs"), find, self._end)
         self._task.progressChanged.connect(self._show_progress)
         self._show_progress(0)
         self._task.start()

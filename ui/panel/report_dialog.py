@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsSettings
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QLineEdit, QWidget
 
 from ...core.errors import CoordfitError
 from ...core.text import tr
@@ -12,7 +11,7 @@ from ...gis.reports import write_report
 from ...report.page.front import Heading
 from ..file_dialogs import ask_to_save
 from ..messages import showing_refusals
-from ..widgets import Notice, button, column, form, row
+from ..widgets import Notice, busy_cursor, button, column, form, row
 from ..workspace import Workspace
 
 _OPERATOR = "coordfit/operator"
@@ -58,10 +57,7 @@ class ReportDialog(QDialog):
             measures = self._workspace.measures
             if measures is None or not measures.result.is_complete:
                 raise CoordfitError(tr("The fit is not ready yet. Wait for it."))
-            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
+            with busy_cursor():
                 write_report(measures, path, Heading(self._title.text(), self._operator.text()))
-            finally:
-                QApplication.restoreOverrideCursor()
             self.saved = str(path)
             self.accept()
