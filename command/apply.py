@@ -6,7 +6,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +21,7 @@ from ..formats.streams.tables import TEXT_ENDINGS, transform_table
 from ..job.changes import Changes
 from ..job.mapping import Mapping
 from ..job.route import Route
-from .console import names, progress, say, warn
+from .console import names, progress, require_qgis, say, warn
 
 if TYPE_CHECKING:
     from ..gis.vector.transform import VectorOptions
@@ -97,16 +96,8 @@ def _apply(
 
 
 def _require_qgis(source: Path) -> None:
-    try:
-        import_module("qgis.core")
-    except ImportError:
-        raise CoordfitError(
-            tr(
-                "Vector and raster files need QGIS, which this Python lacks. Use the Python that "
-                "comes with QGIS. If {name} is a text table, let its name end in .csv or .txt.",
-                name=source.name,
-            )
-        ) from None
+    way_out = tr("If {name} is a text table, let its name end in .csv or .txt.", name=source.name)
+    require_qgis(tr("Vector and raster files"), way_out)
 
 
 def _require_a_raster(source: Path) -> None:

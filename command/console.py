@@ -6,7 +6,9 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
+from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..job.notices import losses_first
 from ..report.terminal import printable
@@ -41,3 +43,11 @@ def progress() -> Iterator[Callable[[float], None]]:
     finally:
         if live and shown:
             print(" " * 5, end="\r", file=sys.stderr)
+
+
+def require_qgis(for_what: str, way_out: str) -> None:
+    try:
+        import_module("qgis.core")
+    except ImportError:
+        text = tr("{what} need QGIS, which this Python lacks. Use the Python that comes with QGIS.")
+        raise CoordfitError(f"{text.format(what=for_what)} {way_out}") from None

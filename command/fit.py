@@ -26,7 +26,7 @@ from ..report.style import Style
 from ..report.terminal import report_text
 from ..report.tolerance import judgement
 from ..report.verdict import findings, notes
-from .console import names, say, warn
+from .console import names, require_qgis, say, warn
 
 SUMMARY = "find the transformation, and report on it"
 EXAMPLES = """\
@@ -162,15 +162,11 @@ def _write_report(measures: Measures, path: Path, heading: Heading) -> None:
     if path.suffix.lower() != ".pdf":
         write_text(path, report_page(measures, heading))
         return
-    try:
-        from ..gis.reports import write_report
-        from ..gis.standalone import start_qgis
-    except ImportError:
-        raise CoordfitError(
-            tr(
-                "A PDF needs QGIS, which this Python lacks. Use the Python that comes with QGIS, "
-                "or write the report as .html and print that from a browser."
-            )
-        ) from None
+    require_qgis(
+        tr("PDF reports"), tr("Or write the report as .html, and print that from a browser.")
+    )
+    from ..gis.reports import write_report
+    from ..gis.standalone import start_qgis
+
     start_qgis()
     write_report(measures, path, heading)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import CoordfitError
 from ..core.text import tr
 from ..formats.match_inputs import MatchInput, alike_in_dimension, inputs_to_match
 from ..formats.saved.record import open_fit
@@ -16,7 +15,7 @@ from ..job.matching.landmarks import Landmarks
 from ..job.matching.pairs import with_matched
 from ..job.matching.start import blank, continued
 from . import fit
-from .console import progress
+from .console import progress, require_qgis
 
 SUMMARY = "find the pairs between two files that share no ids, and fit to them"
 EXAMPLES = """\
@@ -59,13 +58,8 @@ def _match_in_qgis(
     prepared: Callable[[Job], Job],
     report: Callable[[float], None],
 ) -> Job:
-    try:
-        from ..gis.matching.files import match_files
-    except ImportError:
-        raise CoordfitError(
-            tr(
-                "Vector and raster files need QGIS, which this Python lacks. Use the Python that "
-                "comes with QGIS, or give two lists of points that end in .csv or .txt."
-            )
-        ) from None
+    way_out = tr("Or give two lists of points that end in .csv or .txt.")
+    require_qgis(tr("Vector and raster files"), way_out)
+    from ..gis.matching.files import match_files
+
     return match_files(source, reference, prepared, report)

@@ -7,10 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .comparison import comparable_models, compare_models
+from .comparison import comparable_models, compare_models, f_test
 from .curved.limits import reaches
 from .curved.transformation import CurvedTransformation
-from .distributions import f_tail
 from .errors import CoordfitError
 from .local.collocation import can_bend, with_distortion
 from .local.rejection import rejudged
@@ -69,15 +68,10 @@ def _in_perspective(flat: Fit) -> Fit | None:
 
 
 def _is_far_better(freer: Fit, simpler: Fit) -> bool:
-    extra, spare = simpler.redundancy - freer.redundancy, freer.redundancy
-    if not spare:
+    if simpler.sigma0 is None or freer.sigma0 is None:
         return False
-    variance = max(freer.objective, freer.adjustment.rounding, 1e-200) / spare
-    statistic = max(simpler.objective - freer.objective, 0) / extra / variance
-    gain = simpler.objective / simpler.redundancy / variance
-    return bool(
-        gain > _PERSPECTIVE_GAIN**2 and f_tail(statistic, extra, spare) < _PERSPECTIVE_LEVEL
-    )
+    is_far = simpler.sigma0 > _PERSPECTIVE_GAIN * freer.sigma0
+    return is_far and f_test(simpler, freer)[1] < _PERSPECTIVE_LEVEL
 
 
 def _freest_fit(points: ControlPoints, settings: Settings, fitter: Fitter) -> Fit:

@@ -69,6 +69,15 @@ def comparable_models(fit: Fit) -> tuple[str, ...]:
     return SIMPLEST_FIRST + CURVED_MODELS if with_curved else SIMPLEST_FIRST
 
 
+def f_test(simpler: Fit, freer: Fit) -> tuple[float, float]:
+    """The statistic and its p-value. `freer` has less redundancy, but some."""
+    extra = simpler.redundancy - freer.redundancy
+    gain = max(simpler.objective - freer.objective - simpler.adjustment.rounding, 0.0)
+    variance = max(freer.objective, freer.adjustment.rounding, 1e-200) / freer.redundancy
+    statistic = gain / extra / variance
+    return statistic, float(f_tail(statistic, extra, freer.redundancy))
+
+
 def _is_large_and_correlated(fit: Fit) -> bool:
     correlated = isinstance(fit.adjustment.observations.covariance, FullCovariance)
     return correlated and len(fit.points) > _MOST_CORRELATED_FOR_CURVED
@@ -89,11 +98,7 @@ def _nested_tests(simpler: Fit, rivals: list[Fit], curved: bool) -> list[NestedT
     tested = [freer for freer in rivals if freer.is_curved == curved]
     tests = []
     for freer in tested:
-        extra = simpler.redundancy - freer.redundancy
-        gain = max(simpler.objective - freer.objective - simpler.adjustment.rounding, 0.0)
-        variance = max(freer.objective, freer.adjustment.rounding, 1e-200) / freer.redundancy
-        statistic = gain / extra / variance
-        p_value = float(f_tail(statistic, extra, freer.redundancy))
+        statistic, p_value = f_test(simpler, freer)
         # Each rival so far is one more chance of a false alarm (Bonferroni).
         significant = p_value < simpler.settings.alpha / len(rivals if curved else tested)
         tests.append(NestedTest(simpler.model, freer.model, statistic, p_value, significant))

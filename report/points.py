@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from ..core.points.inputs import ControlPoints
@@ -62,116 +65,85 @@ def residual_definition(result: Result) -> str:
 
 
 def point_columns(measures: Measures) -> list[Column]:
-    fit, tests, style, unit = (
-        measures.fit,
-        measures.result.point_tests,
-        measures.style,
-        measures.unit,
-    )
-
-    def lengths(
-        key: str, title: str, definition: str, values: np.ndarray, expert: bool = True
-    ) -> Column:
-        return Column(key, f"{title} ({unit})", definition, values, measures.number, expert=expert)
-
-    def per_axis(
-        key: str, title: str, definition: str, values: np.ndarray, expert: bool = True
-    ) -> list[Column]:
-        return [
-            lengths(f"{key}_{name}", title + axis, definition, column, expert)
-            for name, axis, column in zip("xyz", measures.axes, values.T)
-        ]
-
-    def per_source_axis(key: str, title: str, definition: str, values: np.ndarray) -> list[Column]:
-        return [
-            Column(
-                f"{key}_{axis}",
-                f"{title}{axis} ({measures.source_unit})",
-                definition,
-                column,
-                measures.source_number,
-                expert=True,
-            )
-            for axis, column in zip("xyz", values.T)
-        ]
-
-    name, status = identity_columns(fit.points, measures.result)
-    correction = tr("The correction: the adjusted coordinate minus the observed one.")
+    name, status = identity_columns(measures.fit.points, measures.result)
+    residual = residual_definition(measures.result)
     return [
         name,
-        *per_axis(
-            "residual",
-            "Δ",
-            residual_definition(measures.result),
-            measures.residuals,
-            False,
-        ),
-        lengths(
-            "length",
-            tr("Length"),
-            tr("The residual's length."),
-            measures.lengths,
-            False,
-        ),
+        *_per_axis(measures, "residual", "Δ", residual, measures.residuals),
+        _lengths(measures, "length", tr("Length"), tr("The residual's length."), measures.lengths),
         status,
-        *maker_columns(fit.points),
+        *maker_columns(measures.fit.points),
         *tolerance_columns(measures),
-        Column(
-            "p_value",
-            tr("p-value"),
-            tr(
-                "The chance of so large a misfit without a blunder (F test). Below {level} a "
-                "point is suspect; that allows for the number of points.",
-                level=style.significant(tests.level, 2),
-            ),
-            tests.p_value,
-            style.probability,
-            expert=True,
-        ),
-        Column(
-            "redundancy",
-            tr("Redundancy"),
-            tr(
-                "How well the other points check this one, from 0 (not at all) to {d} (1 per "
-                "axis).",
-                d=fit.points.dimension,
-            ),
-            tests.redundancy,
-            lambda value: style.fixed(value, 2),
-            expert=True,
-        ),
-        lengths(
-            "blunder",
-            tr("Blunder"),
-            tr(
-                "How far the point is from where the others put it. The error may be on either "
-                "side."
-            ),
-            np.linalg.norm(measures.on_ground(tests.blunder), axis=1),
-        ),
-        lengths(
-            "detectable",
-            tr("Detectable"),
-            tr("The smallest blunder that the test would find four times out of five."),
-            tests.detectable * (measures.ruler.factors if measures.ruler else 1),
-        ),
-        *per_source_axis("source", "", tr("The source coordinate."), fit.points.source),
         *(
-            Column(
-                f"target_{name}",
-                f"{axis} ({measures.target_unit})",
-                tr("The target coordinate."),
-                column,
-                measures.target_number,
-                expert=True,
-            )
-            for name, axis, column in zip("xyz", measures.target_axes, fit.points.target.T)
+            replace(column, expert=True)
+            for column in (*_test_columns(measures), *_coordinate_columns(measures))
         ),
-        *per_source_axis("source_correction", "v", correction, fit.source_corrections),
-        *per_axis(
-            "target_correction",
-            "v",
-            correction,
-            measures.on_ground(measures.result.along_local_axes(fit.target_corrections)),
+    ]
+
+
+def _test_columns(measures: Measures) -> list[Column]:
+    tests, style = measures.result.point_tests, measures.style
+    p_value = tr(
+        "The chance of so large a misfit without a blunder (F test). Below {level} a point is "
+        "suspect; that allows for the number of points.",
+        level=style.significant(tests.level, 2),
+    )
+    redundancy = tr(
+        "How well the other points check this one, from 0 (not at all) to {d} (1 per axis).",
+        d=measures.fit.points.dimension,
+    )
+    blunder = tr(
+        "How far the point is from where the others put it. The error may be on either side."
+    )
+    detectable = tr("The smallest blunder that the test would find four times out of five.")
+    blunders = np.linalg.norm(measures.on_ground(tests.blunder), axis=1)
+    smallest = tests.detectable * (measures.ruler.factors if measures.ruler else 1)
+    two_decimals = partial(style.fixed, decimals=2)
+    return [
+        Column("p_value", tr("p-value"), p_value, tests.p_value, style.probability),
+        Column("redundancy", tr("Redundancy"), redundancy, tests.redundancy, two_decimals),
+        _lengths(measures, "blunder", tr("Blunder"), blunder, blunders),
+        _lengths(measures, "detectable", tr("Detectable"), detectable, smallest),
+    ]
+
+
+def _coordinate_columns(measures: Measures) -> list[Column]:
+    """Of both sides, and then their corrections."""
+    fit, target = measures.fit, tr("The target coordinate.")
+    correction = tr("The correction: the adjusted coordinate minus the observed one.")
+    corrections = measures.on_ground(measures.result.along_local_axes(fit.target_corrections))
+    titles = [f"{axis} ({measures.target_unit})" for axis in measures.target_axes]
+    return [
+        *_per_source_axis(measures, "source", "", tr("The source coordinate."), fit.points.source),
+        *(
+            Column(f"target_{name}", title, target, column, measures.target_number)
+            for name, title, column in zip("xyz", titles, fit.points.target.T)
         ),
+        *_per_source_axis(measures, "source_correction", "v", correction, fit.source_corrections),
+        *_per_axis(measures, "target_correction", "v", correction, corrections),
+    ]
+
+
+def _lengths(
+    measures: Measures, key: str, title: str, definition: str, values: np.ndarray
+) -> Column:
+    return Column(key, f"{title} ({measures.unit})", definition, values, measures.number)
+
+
+def _per_axis(
+    measures: Measures, key: str, title: str, definition: str, values: np.ndarray
+) -> list[Column]:
+    return [
+        _lengths(measures, f"{key}_{name}", title + axis, definition, column)
+        for name, axis, column in zip("xyz", measures.axes, values.T)
+    ]
+
+
+def _per_source_axis(
+    measures: Measures, key: str, title: str, definition: str, values: np.ndarray
+) -> list[Column]:
+    unit, printed = measures.source_unit, measures.source_number
+    return [
+        Column(f"{key}_{axis}", f"{title}{axis} ({unit})", definition, column, printed)
+        for axis, column in zip("xyz", values.T)
     ]

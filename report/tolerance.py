@@ -57,7 +57,7 @@ def tolerance_columns(measures: Measures) -> list[Column]:
         return []
     titles = np.select([judged.beyond, judged.judged], [tr("FAIL"), tr("pass")], BLANK)
     columns = [Column("tolerance", tr("Tolerance"), _rule(measures), titles, numeric=False)]
-    if _is_bent(measures):
+    if measures.result.local and measures.result.local.pins:  # else it is the residual's length
         title = tr("Miss") + f" ({measures.unit})"
         columns.insert(0, Column("miss", title, _rule(measures), judged.misses, measures.number))
     return columns

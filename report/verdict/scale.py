@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.distributions import f_tail
+from ...core.comparison import f_test
 from ...core.errors import CoordfitError
 from ...core.quality.likeness import radius
 from ...core.result import Fit
@@ -175,11 +175,8 @@ def _is_better(fit: Fit, **freed: Any) -> bool:
         freer = Fit.of(fit.points, replace(fit.settings, **freed), fit.used)
     except CoordfitError:
         return False
-    extra = fit.redundancy - freer.redundancy
-    if fit.adjustment.is_perfect or extra <= 0:
+    if fit.adjustment.is_perfect or freer.redundancy >= fit.redundancy:
         return False
     if not freer.redundancy:
         return fit.rmse > TRUE_TO_SCALE * radius(fit.points.target[fit.used])
-    variance = max(freer.objective, freer.adjustment.rounding, 1e-200) / freer.redundancy
-    statistic = max(fit.objective - freer.objective, 0) / extra / variance
-    return bool(f_tail(statistic, extra, freer.redundancy) < _CLEARLY * fit.settings.alpha)
+    return f_test(fit, freer)[1] < _CLEARLY * fit.settings.alpha
