@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..curved.forms import FORMS, Form
-from .observations import Adjusted, Observations, OutOfReachError
+from .observations import Adjusted, Observations, OutOfReachError, UnsettledError
 
 _MOST_STEPS = 60
 _SETTLED = 1e-10  # a step of x̂, in the frame
@@ -22,6 +22,7 @@ _NUDGE = 1e-5  # of x̂, for second derivatives
 @dataclass(frozen=True)
 class CurvedObservations(Observations):
     form: Form = field(default=FORMS["projective"])
+    most_iterations = 50  # enough for real maps with a blunder; the panel waits for each model
 
     @classmethod
     def of(cls, straight: Observations, form: Form) -> CurvedObservations:
@@ -52,7 +53,7 @@ class CurvedObservations(Observations):
             pace = _secant_pace(pace, last, step)
             pace = np.minimum(pace, _LONGEST_STEP / np.maximum(lengths, _SETTLED))
             correction, last = correction + pace * step, step
-        raise OutOfReachError
+        raise UnsettledError
 
     def _adjust_about(self, parameters: np.ndarray, correction: np.ndarray) -> Adjusted:
         source = self.source + correction

@@ -6,7 +6,6 @@ may repeat each other. It is then carried back onto the constraints, and halved 
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,9 @@ import numpy as np
 from ..arrays import EPSILON
 from ..models import Constraints
 from ..transformation import split_parameters
-from .observations import Linearisation, Observations, OutOfReachError
+from .observations import Linearisation, Observations, OutOfReachError, UnsettledError
 
-_MOST_ITERATIONS = 200
+_MOST_UNSETTLED = 3  # trials
 _MOST_HALVINGS = 30
 _MOST_RESTORING_STEPS = 40
 _GAUSS_NEWTON_STEPS = 4  # enough when residuals are small; after that, add Ω's own curvature
@@ -82,6 +81,7 @@ class _Solver:
     constraints: Constraints
     resolution: float
     second_order: bool = False
+    unsettled: int = 0
 
     def run(self, start: np.ndarray) -> Solution:
         # A closed form meets the constraints only to a few units in the last place.
@@ -93,7 +93,7 @@ class _Solver:
                 raise HeldPointsError
             state = feasible
         previous_gain = np.inf
-        for iteration in range(1, _MOST_ITERATIONS + 1):
+        for iteration in range(1, self.observations.most_iterations + 1):
             step, gain, cofactor_root = self._newton_step(state)
             rounding = state.rounding(EPSILON * max(1.0, np.abs(state.parameters).max()))
             noise = rounding + 2 * np.sqrt(rounding * state.objective) + 1e-14 * state.objective
@@ -134,10 +134,15 @@ class _Solver:
         if change > size:
             step = step * (size / change)
         for halving in range(_MOST_HALVINGS):
-            with suppress(OutOfReachError):
+            try:
                 trial = self._restore(state.parameters + step / 2**halving, state)
-                if trial is not None and trial.objective <= state.objective + noise:
-                    return trial
+            except OutOfReachError as error:
+                self.unsettled += isinstance(error, UnsettledError)
+                if self.unsettled > _MOST_UNSETTLED:
+                    break
+                continue
+            if trial is not None and trial.objective <= state.objective + noise:
+                return trial
         raise NoSolutionError
 
     def _restore(self, parameters: np.ndarray, near: Linearisation) -> Linearisation | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,6 +22,10 @@ _SOUND_PIVOT = 1e-4  # relative; such sums then lose at most four digits
 
 class OutOfReachError(Exception):
     """No correction of some point brings it onto the model with these parameters."""
+
+
+class UnsettledError(OutOfReachError):
+    """The search for such a correction did not end. That is slow, and no sound fit meets it."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,7 @@ class Observations:
     covariance: Covariance
     unit: np.ndarray  # (n,), the factor of t: 1 but for condensed points
     stands_for: float = 1.0  # real points per point here
+    most_iterations: ClassVar[int] = 200
 
     @classmethod
     def in_frames(

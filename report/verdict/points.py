@@ -136,10 +136,11 @@ def _what_to_do(fit: Fit, rows: list[int]) -> str:
 
 def _a_freer_model_suits_all(measures: Measures, rest: Fit) -> bool:
     """A bend or a shear can be predicted from the other points; a gross error cannot."""
-    result = measures.result
-    rivals = [fit.leave_one_out_rmse for fit in result.comparison.fits.values()]
+    result, good = measures.result, _AS_GOOD * rest.rmse
+    # Only a fit that is near its points is worth the refits.
+    rivals = [fit.leave_one_out_rmse for fit in result.comparison.fits.values() if fit.rmse < good]
     rivals += [result.distortion.leave_one_out_rmse] if result.distortion else []
-    return any(rmse is not None and rmse < _AS_GOOD * rest.rmse for rmse in rivals)
+    return any(rmse is not None and rmse < good for rmse in rivals)
 
 
 def _slip(measures: Measures, rest: Fit, rows: list[int]) -> tuple[str, Remedy] | None:
