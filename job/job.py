@@ -40,6 +40,7 @@ LOCAL_CHOICES = ("none", "smooth", "exact")
 # How the plane of the fit came about: as usual for the target, from the user, or from the points.
 PLANE_CHOICES = ("usual", "given", "found")
 _NEGLIGIBLE = 0.25  # pixels: Automatic resamples no scan for a distortion below this
+_FOUND_TO = 1.0  # pixels: a found pair that is missed by less joins the right places
 
 
 @dataclass(frozen=True)
@@ -259,15 +260,21 @@ class Result:
         """Whether the points are judged against the map as it bends."""
         return bool(self.local and self.local.bend)
 
-    @property
+    @cached_property
     def point_tests(self) -> PointTests:
-        return (self.local and self.local.point_tests) or self.fit.point_tests
+        tests = (self.local and self.local.point_tests) or self.fit.point_tests
+        is_small = np.linalg.norm(tests.blunder, axis=1) < _FOUND_TO * self._pixel_size
+        return replace(tests, harmless=self.job.points.found & is_small)
 
     @property
     def _negligible(self) -> float:
-        if self.job.local != "none" or self.job.systems.source_space != "pixel":
-            return 0.0
-        return _NEGLIGIBLE * float(np.linalg.norm(self.fit.tangent.matrix, -2))
+        return _NEGLIGIBLE * self._pixel_size if self.job.local == "none" else 0.0
+
+    @property
+    def _pixel_size(self) -> float:
+        """In the target's units; 0 unless the source is in pixels."""
+        in_pixels = self.job.systems.source_space == "pixel"
+        return float(np.linalg.norm(self.fit.tangent.matrix, -2)) if in_pixels else 0.0
 
     @property
     def mapping_so_far(self) -> Mapping:

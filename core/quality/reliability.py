@@ -68,11 +68,12 @@ class PointTests:
     detectable: np.ndarray
     leave_one_out: np.ndarray
     uncontrolled: np.ndarray
+    harmless: np.ndarray | np.bool_ = np.False_  # misses too small to matter, however significant
 
     @property
     def suspect(self) -> np.ndarray:
         """(n,) booleans."""
-        return self.p_value < self.level
+        return (self.p_value < self.level) & ~self.harmless
 
     def worst_first(self, among: np.ndarray) -> np.ndarray:
         """The indices of the points in the mask `among`, the most suspect first."""

@@ -59,6 +59,15 @@ def test_rough_clicks_are_left_out_together():
     assert verdict(mended).startswith("✓")
 
 
+@pytest.mark.parametrize(("pixels", "is_suspect"), [(0.7, False), (1.5, True)])
+def test_a_pair_found_on_a_scan_may_be_a_pixel_off(pixels, is_suspect):
+    targets = noisy(true(PLACES))
+    targets[0] = true(PLACES[0] + (pixels, 0))
+    job = Job(no_points(), Systems(target_crs="EPSG:32632", source_space="pixel"))
+    tests = with_found(job, PLACES, targets, "scan", PLACES).solve().point_tests
+    assert (tests.p_value[0] < tests.level, tests.suspect[0]) == (True, is_suspect)
+
+
 def test_those_of_a_scan_are_not_independent():
     assert "not independent" in verdict(found_at(PLACES, kind="scan"))
 
