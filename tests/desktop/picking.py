@@ -290,7 +290,7 @@ def changes_of_mind(desktop):
     desktop.unfold()
     desktop.type("scale", "0.3048")
     desktop.click("Fit")
-    assert desktop.find("summary").text().endswith("scale held")
+    assert "scale held" in desktop.find("summary").text().split(" · ")
     assert json.loads(desktop.project.readEntry("coordfit", "job")[0])["target_crs"] == "EPSG:4258"
 
     desktop.menu("Load the Sample")

@@ -34,9 +34,9 @@ def one_doubt_after_another(desktop):
     assert verdict().startswith("✓")
 
     desktop.unfold()
-    desktop.type("tolerance", "0.08")
+    desktop.type("tolerance", "0.05")
     desktop.click("Close")
-    assert verdict().startswith("⚠ The tolerance of 0.08 m is exceeded")
+    assert verdict().startswith("⚠ The tolerance of 0.05 m is exceeded")
     assert {row["Tolerance"] for row in desktop.table("points").values()} == {"pass", "FAIL"}
     desktop.menu("Report as HTML…")
     desktop.type("report_operator", "Desk 4")
@@ -47,4 +47,4 @@ def one_doubt_after_another(desktop):
     assert "Operator: Desk 4" in page
     assert verdict() in page
     assert "Typed over or moved" in page
-    assert desktop.message().startswith("Saved")
+    assert desktop.message().startswith("Coordfit: Saved")

@@ -215,7 +215,7 @@ class PrecisionGroup(FoldedGroup):
         fields |= {("", name): tr("{field}, of the target", field=name) for name in target}
         self._groups.offer({None: tr("None"), **fields, **further})
         for widget in (self._groups_label, self._groups):
-            widget.setVisible(bool(fields))
+            widget.setEnabled(bool(fields))  # unfolding would show a hidden one
 
     def _enable_target(self) -> None:
         self.target.setEnabled(self.source.kind.key != "joint")
