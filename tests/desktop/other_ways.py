@@ -1,6 +1,7 @@
 """Scenarios: points from files and lines, old maps that bend, and datums."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +50,10 @@ def apply_to(desktop, name, **choices):
 
 
 def haas(desktop):
-    folder = desktop.data / "haas1798"
+    folder = desktop.folder / "haas1798"  # outputs go beside the scan
+    folder.mkdir()
+    for file in (desktop.data / folder.name).iterdir():
+        shutil.copyfile(file, folder / file.name)
     desktop.project.addMapLayer(QgsRasterLayer(str(folder / "old_map.jpg"), "old_map"))
     desktop.wait()
     desktop.project.setCrs(CRS("EPSG:21781"))
