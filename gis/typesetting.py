@@ -32,6 +32,7 @@ def typeset(
     document.setHtml(_with_whole_ids(html))
     document.setDocumentMargin(0)
     _heed_the_sizes_of_headings(document)
+    _move_margins_above_tables(document)
     document.setPageSize(page)
     _avoid_awkward_page_breaks(document)
     return document
@@ -57,6 +58,15 @@ def _heed_the_sizes_of_headings(document: QTextDocument) -> None:
             style = cursor.charFormat()
             style.clearProperty(QTextFormat.Property.FontSizeAdjustment)
             cursor.setCharFormat(style)
+
+
+def _move_margins_above_tables(document: QTextDocument) -> None:
+    """If a margin below runs over a page's end, Qt prints the table's head over what follows."""
+    for table in document.rootFrame().childFrames():
+        style = table.frameFormat()
+        style.setTopMargin(max(style.topMargin(), style.bottomMargin()))
+        style.setBottomMargin(0)
+        table.setFrameFormat(style)
 
 
 def _avoid_awkward_page_breaks(document: QTextDocument) -> None:

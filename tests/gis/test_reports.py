@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 from jobs import noisy, solved
 from pages import CROWD, crowded, listed_points, page_of, text_of
+from qgis.PyQt.QtCore import QRectF, QSizeF
+from qgis.PyQt.QtGui import QImage, QPainter
 from running import run
 from scenes import GRID, Scene, t1
 
 from coordfit.gis.reports import write_report
+from coordfit.gis.typesetting import typeset
 from coordfit.report.measures import Measures
 from coordfit.report.style import Style
 
@@ -48,6 +51,23 @@ def test_872_points_take_under_25_pages_and_none_breaks(tmp_path):
     assert set(CROWD[::9]) <= set(sheets[0].replace(",", " ").split())
     lines = {" ".join(line.split()) for line in "".join(sheets).splitlines()}
     assert {" ".join(row) for row in zip(*listed_points(page_of(result)).values())} <= lines
+
+
+def test_wherever_a_page_ends_no_head_is_printed_without_a_row():
+    head = '<thead><tr><th bgcolor="#ff0000">x</th></tr></thead>'
+    rows = '<tr><td bgcolor="#0000ff">x</td></tr>' * 20
+    style = 'width="100%" cellspacing="0" style="margin-bottom: 16px"'
+    page = f"<table {style}>{head}{rows}</table><p>x</p>"
+    for height in range(150, 240):
+        image = QImage(40, height, QImage.Format.Format_RGB32)
+        document = typeset(page, {}, image, QSizeF(40, height))
+        image.fill(0xFFFFFF)
+        painter, top = QPainter(image), (document.pageCount() - 1) * height
+        painter.translate(0, -top)
+        document.drawContents(painter, QRectF(0, top, 40, height))
+        painter.end()
+        colours = {image.pixelColor(30, y).name() for y in range(height)}
+        assert "#0000ff" in colours or "#ff0000" not in colours, height
 
 
 def test_long_ids_stay_whole_where_the_table_must_be_parted(tmp_path):
