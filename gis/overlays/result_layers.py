@@ -145,8 +145,8 @@ def _precision(surface: Surface, measures: Measures) -> Iterator[Overlay]:
     yield Overlay("next", tr("Best next point"), weakest, symbols.dress_next_point, False)
     yield Overlay(
         "precision",
-        tr("Precision: standard error ({unit})", unit=measures.target_unit),
-        partial(_cells, surface, lambda: surface.standard_errors),
+        tr("Precision: standard error ({unit})", unit=measures.unit),
+        partial(_cells, surface, lambda: measures.typical(1) * surface.standard_errors),
         partial(symbols.dress_cells, style=measures.style, signed=False),
         False,
     )
