@@ -14,6 +14,7 @@ from .files import Destination, Written, write_table
 from .layers import file_layers, memory_layers, set_style, store_style, wide_enough
 from .short_cuts.to_file import written_by_gdal
 from .short_cuts.to_memory import filled_by_qgis
+from .short_cuts.to_package import written_by_sqlite
 from .transform import TransformedFeatures
 
 
@@ -33,7 +34,9 @@ class Copy:
         return self.features.notices
 
     def write(self, destination: Destination, stand_in: Path) -> Written:
-        losses = written_by_gdal(self.features, destination, stand_in)
+        losses = written_by_sqlite(self.features, destination, stand_in)
+        if losses is None:
+            losses = written_by_gdal(self.features, destination, stand_in)
         self.took_short_cut = losses is not None
         if losses is None:
             written = write_table(self.features, destination, stand_in)

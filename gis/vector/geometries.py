@@ -40,10 +40,22 @@ class GeometryMover:
     def moved(self, geometries: list[QgsGeometry]) -> list[QgsGeometry]:
         """It may move the given ones themselves."""
         if self._matrix is None:
-            return map_geometries(geometries, self._mapped)
+            return map_geometries(geometries, self.mapped)
         for geometry in geometries:
             geometry.transform(self._matrix)
         return geometries
+
+    def mapped(self, points: np.ndarray) -> np.ndarray:
+        """A Z that is NaN stays so, where the fit can do without it."""
+        unknown = np.isnan(points[:, 2]) & (not self._needs_z)
+        points[unknown, 2] = 0
+        mapped = self._route(points)
+        mapped[unknown, 2] = np.nan
+        return mapped
+
+    @property
+    def densifies(self) -> bool:
+        return bool(self._longest_edge)
 
     @property
     def notices(self) -> list[str]:
@@ -78,11 +90,3 @@ class GeometryMover:
                 self._straightened[feature.id()] = "arcs" if known else "unknown"
                 geometry = QgsGeometry(shape.segmentize())
         return densified(geometry, self._longest_edge) if self._longest_edge else geometry
-
-    def _mapped(self, points: np.ndarray) -> np.ndarray:
-        """A Z that is NaN stays so, where the fit can do without it."""
-        unknown = np.isnan(points[:, 2]) & (not self._needs_z)
-        points[unknown, 2] = 0
-        mapped = self._route(points)
-        mapped[unknown, 2] = np.nan
-        return mapped

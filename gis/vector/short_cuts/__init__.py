@@ -1,1 +1,1 @@
-"""Quick ways for an affine fit of a whole GeoPackage table or Shapefile."""
+"""Quick ways for a whole GeoPackage table or Shapefile, where only its vertices change."""

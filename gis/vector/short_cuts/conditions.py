@@ -1,6 +1,8 @@
-"""What every short cut needs."""
+"""What the short cuts need."""
 
 from __future__ import annotations
+
+from collections.abc import Container
 
 from osgeo import ogr
 from qgis.core import QgsWkbTypes
@@ -14,12 +16,26 @@ _CURVED = range(ogr.wkbCircularString, ogr.wkbMultiSurface + 1)
 
 def plain_origin(features: TransformedFeatures) -> Origin | None:
     """The table that they are, if the matrix on each of its vertices is all there is to do."""
-    origin, route = features.input.origin, features.route
+    kinds = [*_STRAIGHT, *(_CURVED if features.route.keeps_circles else ())]
+    return _origin_of(features, kinds) if features.route.is_affine else None
+
+
+def vertex_wise_origin(features: TransformedFeatures) -> Origin | None:
+    """The table that they are, if moving each of its vertices is all there is to do."""
+    return None if features.mover.densifies else _origin_of(features, _STRAIGHT)
+
+
+def quoted(name: str) -> str:
+    """Of a table or column, for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _origin_of(features: TransformedFeatures, kinds: Container[int]) -> Origin | None:
+    origin = features.input.origin
     if not (origin and origin.is_whole and origin.driver in ("GPKG", "ESRI Shapefile")):
         return None
-    lacks_z = route.mapping.needs_z and not QgsWkbTypes.hasZ(features.input.wkb_type)
-    if lacks_z or features.heights or not (route.is_affine and features.keeps_attributes):
+    lacks_z = features.route.mapping.needs_z and not QgsWkbTypes.hasZ(features.input.wkb_type)
+    if lacks_z or features.heights or not features.keeps_attributes:
         return None
     _dataset, table = origin.open()
-    kind = ogr.GT_Flatten(table.GetGeomType())
-    return origin if kind in _STRAIGHT or (kind in _CURVED and route.keeps_circles) else None
+    return origin if ogr.GT_Flatten(table.GetGeomType()) in kinds else None

@@ -21,7 +21,7 @@ from ..files import Destination
 from ..origin import Origin
 from ..transform import TransformedFeatures
 from ..writing.checks import losses_in
-from .conditions import plain_origin
+from .conditions import plain_origin, quoted
 
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
@@ -64,8 +64,7 @@ def _suits_package(origin: Origin) -> bool:
     if ogr.GT_Flatten(table.GetGeomType()) not in (ogr.wkbPoint, ogr.wkbMultiPoint):
         return True
     # GDAL fails on an empty point.
-    quoted = '"' + table.GetGeometryColumn().replace('"', '""') + '"'
-    table.SetAttributeFilter(f"ST_IsEmpty({quoted})")
+    table.SetAttributeFilter(f"ST_IsEmpty({quoted(table.GetGeometryColumn())})")
     return table.GetNextFeature() is None
 
 
