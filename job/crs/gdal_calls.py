@@ -25,7 +25,17 @@ def gdal_module() -> Any:
 
 @contextmanager
 def gdal_refusals(what_failed: str) -> Iterator[None]:
-    """GDAL's errors as a refusal, whether or not some plugin has turned its exceptions on."""
+    """GDAL's errors as a refusal."""
+    try:
+        with gdal_errors():
+            yield
+    except RuntimeError as error:
+        raise CoordfitError(f"{what_failed} {error}") from None
+
+
+@contextmanager
+def gdal_errors() -> Iterator[None]:
+    """The first as a RuntimeError, whether or not some plugin has turned GDAL's exceptions on."""
     errors: list[str] = []
     gdal = gdal_module()
 
@@ -44,4 +54,4 @@ def gdal_refusals(what_failed: str) -> Iterator[None]:
     finally:
         gdal.PopErrorHandler()
     if errors:
-        raise CoordfitError(f"{what_failed} {errors[0]}")
+        raise RuntimeError(errors[0])

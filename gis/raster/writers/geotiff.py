@@ -1,4 +1,7 @@
-"""Writing a GeoTIFF: tiled, compressed, and with overviews."""
+"""Writing a GeoTIFF: tiled, compressed, and with overviews.
+
+Each step stops at GDAL's first error, as GDAL crashes if it goes on in a file that is cut short.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ import numpy as np
 from osgeo import gdal
 
 from ....formats.rasters import tags_of
+from ....job.crs.gdal_calls import gdal_errors
 from ...progress import Progress, gdal_callback
 from ..files import CACHE_BYTES, Stamp, text_of
 from ..resampling.bands import (
@@ -38,10 +42,12 @@ _BEFORE_OVERVIEWS = 0.8  # of the time
 def copy_geotiff(dataset: Any, path: Path, stamp: Stamp, progress: Progress) -> None:
     """With all its tags."""
     with _settings():
-        output = _copy_pixels(dataset, path, LOSSLESS, progress.first(_BEFORE_OVERVIEWS))
+        output = None
         try:
-            stamp.record_on(output)
-            output.FlushCache()
+            with gdal_errors():
+                output = _copy_pixels(dataset, path, LOSSLESS, progress.first(_BEFORE_OVERVIEWS))
+                stamp.record_on(output)
+                output.FlushCache()
             _add_overviews(output, progress.rest(_BEFORE_OVERVIEWS))
         finally:
             del output
@@ -84,16 +90,18 @@ def write_geotiff(warp: Warp, path: Path, stamp: Stamp, as_jpeg: bool, progress:
     with _settings():
         output = _create(warp, path, as_jpeg, is_masked)
         try:
-            stamp.put_on(output, warp.grid.geotransform)
-            if is_masked:  # last: a tag that is set after it crashes GDAL's JPEG encoder
-                output.CreateMaskBand(gdal.GMF_PER_DATASET)
+            with gdal_errors():
+                stamp.put_on(output, warp.grid.geotransform)
+                if is_masked:  # last: a tag that is set after it crashes GDAL's JPEG encoder
+                    output.CreateMaskBand(gdal.GMF_PER_DATASET)
             bands = list(range(1, output.RasterCount + 1))
             for window, block in warp.blocks(progress.first(_BEFORE_OVERVIEWS)):
-                output.WriteRaster(*window, block.ReadRaster(band_list=bands))
-                if is_masked:
-                    mask = output.GetRasterBand(1).GetMaskBand()
-                    mask.WriteRaster(*window, _mask_of(block))
-                output.FlushCache()  # the cache is the source's
+                with gdal_errors():
+                    output.WriteRaster(*window, block.ReadRaster(band_list=bands))
+                    if is_masked:
+                        mask = output.GetRasterBand(1).GetMaskBand()
+                        mask.WriteRaster(*window, _mask_of(block))
+                    output.FlushCache()  # the cache is the source's
             _add_overviews(output, progress.rest(_BEFORE_OVERVIEWS))
         finally:
             del output  # an exception would keep it open, and Windows could not remove it
