@@ -12,6 +12,7 @@ from ..core.errors import CoordfitError
 from ..core.text import tr
 
 LARGEST_FILE = 2**30  # of those read whole
+_PROBE = 2**16  # bytes; more than a block of most disks
 
 
 @contextmanager
@@ -80,6 +81,8 @@ def publish(folder: Path, path: Path) -> None:
     """Move all files of a scratch folder beside `path`. If one cannot be, the old ones return."""
     main = folder / path.name
     side_files = [file for file in folder.iterdir() if file != main]
+    for file in filter(Path.is_file, folder.iterdir()):
+        _require_room_after(file)
     kept = new_folder(folder)
     with ExitStack() as undo:
         for file in side_files:
@@ -91,6 +94,15 @@ def publish(folder: Path, path: Path) -> None:
             main.replace(path)
         undo.pop_all()
     shutil.rmtree(kept, ignore_errors=True)
+
+
+def _require_room_after(file: Path) -> None:
+    """GDAL does not report that its last bytes met a full disk. Such a file cannot grow."""
+    size = file.stat().st_size
+    with file.open("ab") as stream:
+        stream.write(secrets.token_bytes(_PROBE))  # zeros might take no room
+        stream.flush()
+        stream.truncate(size)
 
 
 def write_text(path: Path, text: str) -> None:

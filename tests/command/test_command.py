@@ -202,6 +202,20 @@ def test_a_full_disk_is_told_and_leaves_the_old_file(output, coordfit, t1_fit, t
     assert (set(tmp_path.iterdir()), (tmp_path / output).read_text()) == (before, "")
 
 
+@pytest.mark.parametrize("options", [(), ("--resample",), ("--resample", "--compression", "jpeg")])
+def test_a_raster_is_not_kept_if_only_its_first_or_last_bytes_fail(
+    options, coordfit, t1_fit, tmp_path
+):
+    (tmp_path / "in.pgm").write_bytes(b"P5 600 600 255\n" + np.random.default_rng(0).bytes(360_000))
+    coordfit("apply", t1_fit, "in.pgm", "one.tif", *options)
+    before = set(tmp_path.iterdir())
+    for room in (2048, (tmp_path / "one.tif").stat().st_size - 500):
+        cap = capped(resource.RLIMIT_FSIZE, room)
+        refusal = coordfit("apply", t1_fit, "in.pgm", "two.tif", *options, status=1, **cap)
+        assert "Cannot write two.tif" in refusal.stderr
+        assert set(tmp_path.iterdir()) == before
+
+
 def test_a_folder_that_cannot_be_written_is_told(coordfit, t1_fit):
     assert (
         "Cannot write /proc/fit.json"
