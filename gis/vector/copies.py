@@ -34,9 +34,9 @@ class Copy:
         return self.features.notices
 
     def write(self, destination: Destination, stand_in: Path) -> Written:
-        losses = written_by_sqlite(self.features, destination, stand_in)
+        losses = written_by_gdal(self.features, destination, stand_in)
         if losses is None:
-            losses = written_by_gdal(self.features, destination, stand_in)
+            losses = written_by_sqlite(self.features, destination, stand_in)
         self.took_short_cut = losses is not None
         if losses is None:
             written = write_table(self.features, destination, stand_in)
