@@ -26,6 +26,8 @@ from ..writing.checks import losses_in
 from .conditions import quoted, vertex_wise_origin
 
 _BATCH = 2000
+# The file is a stand-in, which any failure discards.
+_HASTE = ("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF", "PRAGMA cache_size = -12000")
 # A stored geometry is a header and WKB: clause 2.1.3 of the GeoPackage standard.
 _HEADER_SIZES = {flags: 8 + (0, 32, 48, 48, 64)[flags >> 1 & 7] for flags in (*range(10), 16, 17)}
 _BARE, _WITH_BOX, _EMPTY = b"GP\0\x01", b"GP\0\x03", b"GP\0\x11"
@@ -45,7 +47,8 @@ def written_by_sqlite(
     with gdal_refusals(failure):
         _copy_rows(origin, stand_in, name, crs)
     try:
-        with closing(sqlite3.connect(stand_in)) as package, package:
+        with closing(sqlite3.connect(stand_in)) as package:
+            package.executescript(";".join(_HASTE))
             _move_rows(package, name, given, features)
     except UnknownTypeError:
         with gdal_refusals(failure):
@@ -91,6 +94,7 @@ def _move_rows(package: Any, name: str, given: Any, features: TransformedFeature
         boxes = vertices.boxes
         headers = _headers(boxes, srs_id, kind)
         package.executemany(update, zip(map(bytes.__add__, headers, vertices.wkbs), fids))
+        package.commit()  # without a journal, nothing could be rolled back
         extents += [np.fmin.reduce(boxes), np.fmax.reduce(boxes)]
         last, done = fids[-1], done + len(rows)
         features.progress.report(done / max(count, done))
@@ -99,6 +103,7 @@ def _move_rows(package: Any, name: str, given: Any, features: TransformedFeature
         "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? WHERE table_name = ?",
         [least[0], most[1], least[2], most[3], name],
     )
+    package.commit()
 
 
 def _wkbs(blobs: tuple[bytes, ...], kind: int) -> list[bytes]:
@@ -127,7 +132,7 @@ def _headers(boxes: np.ndarray, srs_id: int, kind: int) -> list[bytes]:
 
 def _execute(path: Path, *statements: str) -> None:
     package = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-    for statement in statements:
+    for statement in (*_HASTE, *statements):
         if (result := package.ExecuteSQL(statement)) is not None:
             package.ReleaseResultSet(result)
 
