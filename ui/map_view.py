@@ -43,6 +43,8 @@ class MapView(QObject):
         self._watched = ""  # the id of the layer whose selection is followed
         self._busy = False  # the layers are being set to match the workspace
         self._had_output = False
+        self._interrupted = False  # the layers changed while the map was being drawn
+        canvas.mapCanvasRefreshed.connect(self._repaint_if_interrupted)
         workspace.changed.connect(self._redraw)
         workspace.view_changed.connect(self._redraw)
         workspace.opacity_changed.connect(self._show_opacity)
@@ -107,6 +109,7 @@ class MapView(QObject):
         if workspace.job is None:
             self.clear()
             return
+        self._interrupted |= self._canvas.isDrawing()
         self._busy = True
         self._group.show(
             [*self._overlays(workspace.job), *self._preview()], workspace.job.systems.map_crs
@@ -121,7 +124,14 @@ class MapView(QObject):
         if (preview := self._group.preview) is not None:
             workspace.set_opacity(preview.opacity())
 
+    def _repaint_if_interrupted(self) -> None:
+        """QGIS caches what that drawing delivered, and would show the old layers for good."""
+        if self._interrupted:
+            self._interrupted = False
+            self._group.repaint()
+
     def _show_opacity(self) -> None:
+        self._interrupted |= self._canvas.isDrawing()
         self._group.set_opacity(self._workspace.opacity)
 
     def _fill_visible(self) -> None:

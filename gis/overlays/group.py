@@ -132,6 +132,10 @@ class OverlayGroup:
         )  # the map shows through
         layer.triggerRepaint()
 
+    def repaint(self) -> None:
+        for layer in self._layers().values():
+            layer.triggerRepaint()
+
     def hide_raster(self) -> None:
         self.remove(_RASTER)
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from osgeo import gdal
 from qgis import utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRectangle
 from qgis.gui import QgsVertexMarker
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt
 
 # From (column, -row) of the scan to the map: a scale of 0.5, and a turn.
 MATRIX, SHIFT = np.array([[0.4, -0.3], [0.3, 0.4]]), np.array([471000.0, 5523400.0])
@@ -374,3 +375,30 @@ def warned_of(desktop):
         if each.customProperty("coordfit/overlay")
     )
     return [layer.name() for layer in ours if is_warned_of(layer)]
+
+
+def a_change_while_the_map_is_drawn(desktop):
+    """QGIS keeps what such a drawing delivers, although it shows the layers as they were."""
+    source, canvas = start_picking(desktop, scan_file(desktop.folder)), desktop.canvas
+    pick(desktop, source, PLACES[[0, 3, 8, 11, 5]])
+    desktop.wait_for_tasks()
+
+    def picture():
+        desktop.wait(lambda: not canvas.isDrawing(), 1)
+        canvas.saveAsImage(str(desktop.folder / "map.png"))
+        return gdal.Open(str(desktop.folder / "map.png")).ReadAsArray()
+
+    with_five = picture()
+    canvas.refreshAllLayers()
+    while not canvas.isDrawing():
+        QCoreApplication.processEvents()
+    time.sleep(1)  # its threads finish, but QGIS has not heard of that yet
+    canvas.freeze(True)  # so that it does before the next drawing starts
+    desktop.button("Undo the last point").click()
+    desktop.wait(lambda: not canvas.isDrawing())
+    canvas.freeze(False)
+    canvas.refresh()
+    shown = picture()
+    canvas.refreshAllLayers()
+    assert not np.array_equal(shown, with_five)
+    assert np.array_equal(shown, picture())

@@ -24,6 +24,7 @@ def passes(scenario, folder, **options):
         "picking.py:changes_of_mind",
         "picking.py:interruptions",
         "picking.py:tools",
+        "picking.py:a_change_while_the_map_is_drawn",
         "fits.py:layers_that_change",
         "fits.py:two_scans",
         "fits.py:project_of_the_first_release",
