@@ -16,7 +16,7 @@ from .properties import horizontal, is_geocentric, is_geographic, unit_size
 
 _KM_PER_DEGREE = 111.2
 # Countries use one UTM zone or one datum well past its bounds, and maps show the neighbours.
-_MARGIN_SHARE = 0.5  # of the area's longer side
+_MARGIN_SHARE = 0.5  # of the side of a square as large as the area
 _MARGIN_KM = (120.0, 900.0)
 
 
@@ -38,8 +38,8 @@ class _Area(NamedTuple):
     @property
     def margin_km(self) -> float:
         width = self.width * np.cos(np.radians((self.south + self.north) / 2))
-        longer_side = _KM_PER_DEGREE * max(width, self.north - self.south)
-        return float(np.clip(_MARGIN_SHARE * longer_side, *_MARGIN_KM))
+        side = _KM_PER_DEGREE * np.sqrt(width * (self.north - self.south))
+        return float(np.clip(_MARGIN_SHARE * side, *_MARGIN_KM))
 
 
 def outside_area(points: np.ndarray, crs: str | None) -> np.ndarray:
