@@ -19,6 +19,9 @@ from .properties import horizontal, is_geographic, unit_size
 _ROUND_TRIP = 1e-7  # degrees, about a centimetre
 _LEAST_CONE = 2.0  # degrees of latitude: nearer the equator, a cone is Mercator's cylinder
 _POLAR = 45.0  # degrees of latitude
+# On an ellipsoid, PROJ's versions differ by 25 km on the plate carrée, which would move a saved
+# fit. They agree on a sphere, and take its degrees as those of WGS 84, but of no other datum.
+_SPHERE = "+proj=longlat +R=6378137 +type=crs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,8 @@ def candidate_planes(crs: str, targets: np.ndarray) -> list[Plane]:
     globe = _Globe(crs, targets)
     planes = [globe.plane("utm", globe.utm_zone()), globe.plane("degrees", globe.crs)]
     for centre in globe.centres():
-        planes += [globe.centred(kind, centre) for kind in _projections(centre)]
+        kinds = [kind for kind in _projections(centre) if kind != "eqc" or globe.is_wgs84]
+        planes += [globe.centred(kind, centre) for kind in kinds]
     return [plane for plane in planes if globe.returns_from(plane)]
 
 
@@ -102,11 +106,15 @@ class _Globe:
         longitude = np.angle(np.exp(1j * np.radians(self.degrees[:, 0])).sum(), deg=True)
         return int((longitude + 180) // 6) % 60 + 1
 
+    @property
+    def is_wgs84(self) -> bool:
+        return self.definition["name"] in ("WGS 84", "WGS 84 (CRS84)")
+
     def utm_zone(self) -> str:
         code = f"EPSG:{(32700 if self.degrees[:, 1].mean() < 0 else 32600) + self.zone}"
-        if self.definition["name"] in ("WGS 84", "WGS 84 (CRS84)"):
+        if self.is_wgs84:
             return code
-        return self._projected(code, proj.definition(code)["conversion"]["name"])
+        return self._projected(code, proj.definition(code)["conversion"]["name"], self.definition)
 
     def centres(self) -> Iterator[_Centre]:
         """Where the points ring the globe, it is open which meridian a map was cut along."""
@@ -133,7 +141,8 @@ class _Globe:
             longitude=abs(centre.longitude),
             east="W" if centre.longitude < 0 else "E",
         )
-        return self.plane(kind, self._projected(pattern, name))
+        base = proj.definition(_SPHERE) if kind == "eqc" else self.definition
+        return self.plane(kind, self._projected(pattern, name, base))
 
     def plane(self, kind: str, crs: str) -> Plane:
         same = crs == self.crs
@@ -153,13 +162,13 @@ class _Globe:
     def _in_degrees(self, positions: np.ndarray) -> np.ndarray:
         return positions * (unit_size(self.crs) / np.radians(1))
 
-    def _projected(self, pattern: str, name: str) -> str:
-        """The projection of the CRS `pattern`, on this datum."""
+    def _projected(self, pattern: str, name: str, base: dict[str, Any]) -> str:
+        """The projection of the CRS `pattern`, on the geographic CRS `base`."""
         model = proj.definition(pattern)
         definition = {
             "type": "ProjectedCRS",
             "name": f"{self.definition['name']} / {name}",
-            "base_crs": self.definition,
+            "base_crs": base,
             "conversion": {**model["conversion"], "name": name},
             "coordinate_system": model["coordinate_system"],
         }

@@ -112,7 +112,8 @@ def test_known_values_keep_the_plane_in_which_they_hold(known):
 
 
 def test_a_precision_in_metres_is_never_taken_for_degrees():
-    source, target = drawn_in("+proj=eqc")
+    target = drawn_in("+proj=merc")[1]
+    source = target * 111_319.5 / 2000 + np.random.default_rng(1).normal(0, 0.5, target.shape)
     result = automatic(source, target, "EPSG:4326", target_sigma=1000).solve()
     assert "Plate carrée" in crs_title(result.job.systems.fit_crs)
     assert result.fit.sigma0 == pytest.approx(1, abs=0.4)

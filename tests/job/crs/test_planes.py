@@ -27,10 +27,17 @@ def test_every_plane_is_true_to_scale_in_the_middle_of_the_points(crs, middle):
     if middle[0] == 180:
         targets[:, 0] = (targets[:, 0] + 180) % 360 - 180
     planes = candidate_planes(crs, targets)
-    assert [plane.kind for plane in planes] == KINDS
+    is_wgs84 = crs not in ("EPSG:4314", "EPSG:4807")
+    assert [plane.kind for plane in planes] == [kind for kind in KINDS if is_wgs84 or kind != "eqc"]
     for plane in planes[:1] + planes[2:]:
         assert plane.area_scale[-1] == pytest.approx(1, abs=0.007), plane.kind
         assert np.ptp(plane.targets, axis=0).max() < 2.5e5, plane.kind
+
+
+def test_the_plate_carree_is_that_of_a_sphere_in_every_version_of_proj():
+    plane = candidate_planes("EPSG:4326", np.array([(0.0, -10), (40, 50)]))[3]
+    meant = 6378137 * np.radians([20 * np.cos(np.radians(20)), 50])
+    assert plane.targets[1] == pytest.approx(meant, abs=1e-3)
 
 
 def test_a_plane_keeps_the_datum_and_has_a_readable_name():
