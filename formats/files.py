@@ -82,7 +82,7 @@ def publish(folder: Path, path: Path) -> None:
     main = folder / path.name
     side_files = [file for file in folder.iterdir() if file != main]
     for file in filter(Path.is_file, folder.iterdir()):
-        _require_room_after(file)
+        require_room_after(file)
     kept = new_folder(folder)
     with ExitStack() as undo:
         for file in side_files:
@@ -96,10 +96,10 @@ def publish(folder: Path, path: Path) -> None:
     shutil.rmtree(kept, ignore_errors=True)
 
 
-def _require_room_after(file: Path) -> None:
+def require_room_after(file: Path) -> None:
     """GDAL does not report that its last bytes met a full disk. Such a file cannot grow."""
-    size = file.stat().st_size
     with file.open("ab") as stream:
+        size = stream.tell()
         stream.write(secrets.token_bytes(_PROBE))  # zeros might take no room
         stream.flush()
         stream.truncate(size)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
+from ....formats.files import require_room_after
 from ....formats.rasters import tags_of
 from ....job.crs.gdal_calls import gdal_errors
 from ...progress import Progress, gdal_callback
@@ -87,6 +88,7 @@ def _copy_pixels(dataset: Any, path: Path, options: tuple[str, ...], progress: P
 
 def write_geotiff(warp: Warp, path: Path, stamp: Stamp, as_jpeg: bool, progress: Progress) -> None:
     is_masked = as_jpeg or warp.picture.is_masked
+    require_room_after(path)  # GDAL would crash on closing a JPEG whose header did not fit
     with _settings():
         output = _create(warp, path, as_jpeg, is_masked)
         try:
