@@ -25,7 +25,7 @@ from ..gis.overlays.group import OverlayGroup, save_overlays
 from ..gis.overlays.outputs import has_output
 from ..gis.overlays.preview import MOST_FEATURES, source_corners, vector_preview
 from ..gis.overlays.result_layers import POINTS, Overlay, overlays
-from ..gis.overlays.symbols import dress_preview
+from ..gis.overlays.symbols import dress_preview, label_selected_points
 from ..gis.vector.features import FeatureList
 from ..job.job import Job
 from ..job.mapping import Mapping
@@ -140,7 +140,10 @@ class MapView(QObject):
 
     def _announce_selection(self) -> None:
         points = self._group.layer(POINTS)
-        if points is not None and not self._busy:
+        if points is None:
+            return
+        label_selected_points(points)
+        if not self._busy:
             self._workspace.select([int(point["row"]) for point in points.selectedFeatures()])
 
     def _mark_selection(self) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsExpressionContextUtils,
     QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
@@ -41,6 +42,8 @@ _SHAPES = {
 _MANY_POINTS = 100
 _IS_OWN = "\"from\" = 'you'"
 _FOUND_OR_STATUS = f"if({_IS_OWN} OR status NOT IN ('ok', 'unchecked'), status, 'found')"
+# QGIS's is_selected() waits for the main thread, so closing a project mid-drawing would hang.
+_IS_SELECTED = "array_contains(string_to_array(@coordfit_selected), to_string(row))"
 _PREVIEW = "#9a6a1f"
 _UNSIGNED = ("#fff9d9", "#fbe3a1", "#f6bd68", "#e88a45", "#c5533a", "#8a2a3c")
 _SIGNED = ("#2a5d9f", "#76a5d1", "#c8dcec", "#f6f4f0", "#f5d3ae", "#e09553", "#a4511a")
@@ -60,8 +63,13 @@ def dress_points(layer: QgsVectorLayer) -> None:
         )
 
     _by_status(layer, symbol, _FOUND_OR_STATUS if found else "status")
-    named = "status IN ('suspect', 'rejected') OR is_selected()"
+    named = "status IN ('suspect', 'rejected') OR " + _IS_SELECTED
     label(layer, f"if({named} OR {'FALSE' if crowded else _IS_OWN}, id, NULL)")
+
+
+def label_selected_points(layer: QgsVectorLayer) -> None:
+    rows = ",".join(str(int(point["row"])) for point in layer.selectedFeatures())
+    QgsExpressionContextUtils.setLayerVariable(layer, "coordfit_selected", rows)
 
 
 def dress_arrows(layer: QgsVectorLayer) -> None:

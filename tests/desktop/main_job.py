@@ -93,6 +93,17 @@ def kastoria(desktop):
     assert desktop.find("summary").text() == "Affine · 1106 of 1106 points · RMSE 0.436 m"
     desktop.screenshot("kastoria")
 
+    def labels():
+        desktop.wait(lambda: not desktop.canvas.isDrawing(), 0.5)
+        drawn = desktop.canvas.labelingResults().labelsWithinRect(desktop.canvas.extent())
+        return {label.labelText for label in drawn}
+
+    assert "500" not in labels()  # too many to name them all
+    desktop.layer("Control points").selectByExpression("id = '500'")
+    assert "500" in labels()
+    desktop.layer("Control points").removeSelection()
+    assert "500" not in labels()
+
     desktop.click("Apply to layers…")
     dialog, output = desktop.find("CoordfitApply"), desktop.folder / "parcels.gpkg"
     listed = dialog.findChild(QListWidget)
