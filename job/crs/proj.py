@@ -9,6 +9,7 @@ from __future__ import annotations
 import importlib
 import json
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -102,7 +103,9 @@ class _Pyproj:
         return parsed.to_wkt("WKT1_GDAL")
 
     def proj_string(self, parsed: Any) -> str:
-        return str(parsed._crs.to_proj4())  # the public call warns of what a PROJ string lacks
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of what any PROJ string lacks
+            return str(parsed.to_proj4())
 
     def same(self, one: Any, other: Any) -> bool:
         return bool(one.equals(other, ignore_axis_order=True))
