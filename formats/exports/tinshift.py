@@ -25,6 +25,7 @@ _ROUNDING = 1e-8  # of PROJ's arithmetic, on coordinates in the millions
 _MOST_TRIANGLES = 140_000  # of at most 74 bytes: PROJ 9.1 reads no file above 10 MiB
 _MARGINS = (0.5, 0.2, 0.05, 0.001)  # around the points, as shares of their extent
 _COARSER = (1, 4, 16, 64, 256)
+_OFF_THE_GLOBE = 1000  # metres; far more than any projection loses on the way there and back
 _SWAP = "+step +proj=axisswap +order=2,1"
 
 
@@ -114,9 +115,18 @@ def _without_wrapping(mapping: Mapping, sources: np.ndarray) -> np.ndarray:
     targets, systems = mapping(sources), mapping.systems
     if systems.working_crs and is_geographic(systems.target_crs):
         turn = 2 * _half_turn(str(systems.target_crs))
+        _require_on_the_globe(mapping, sources, targets)
         middle = mapping(mapping.centre[None])[0, 0]
         targets[:, 0] -= turn * np.round((targets[:, 0] - middle) / turn)
     return targets
+
+
+def _require_on_the_globe(mapping: Mapping, sources: np.ndarray, targets: np.ndarray) -> None:
+    """A plane goes on past the poles and the edge of a world map, from where nothing leads back."""
+    systems = mapping.systems
+    gaps = systems.to_fit_crs(targets) - mapping.transformation(systems.source_to_fit(sources))
+    if not (np.abs(gaps) < _OFF_THE_GLOBE).all():
+        raise CoordfitError(tr("It reaches past the edge of the globe. Apply it with Coordfit."))
 
 
 def _half_turn(crs: str) -> float:

@@ -15,6 +15,8 @@ from coordfit.core import CoordfitError
 from coordfit.formats.exports import export
 from coordfit.formats.saved.fit import SavedFit, load_fit, save_fit
 
+PLATE_CARREE = "+proj=eqc +R=6378137 +type=crs"
+
 
 def bent(local, **systems):
     job = replace(saved(*bent_sheet(40, 1, waves=3), "affine", **systems).job, local=local)
@@ -28,7 +30,16 @@ def across_the_antimeridian():
     return saved(source, degrees, "polynomial-2", target_crs="EPSG:4326")
 
 
+def world_map():
+    """A margin of half its size would reach past the poles."""
+    random = np.random.default_rng(0)
+    degrees = random.uniform((-100, -50), (100, 60), (15, 2))
+    source = 10 * degrees + random.normal(0, 0.3, degrees.shape)
+    return saved(source, degrees, "polynomial-2", target_crs="EPSG:4326", working=PLATE_CARREE)
+
+
 FITS = {
+    "world": world_map,
     "similarity": survey,
     "projective": lambda: saved(*sheet("projective"), "projective"),
     "polynomial": lambda: saved(*sheet("polynomial-3"), "polynomial-3"),
