@@ -11,6 +11,7 @@ from osgeo import gdal, ogr
 from ....core.text import tr
 from ....core.transformation import AffineTransformation
 from ....formats.exports.pipelines import affine_step
+from ....formats.files import scratch_beside
 from ....job.crs import proj
 from ....job.crs.gdal_calls import gdal_refusals
 from ....job.crs.properties import horizontal
@@ -41,10 +42,14 @@ def written_by_gdal(
     options = ["-f", origin.driver, "-nln", destination.layer_name, "-gt", "unlimited"]
     options += ["-s_srs", crs, "-t_srs", crs, "-ct", _operation(mapping)]
     options += ["-update"] if stand_in.exists() else []
-    options += ["-preserve_fid"] if destination.is_geopackage else ["-select", ""]
+    options += ["-preserve_fid"] if destination.is_geopackage else []
     failure = tr("Cannot write {path}.", path=destination.path)
-    with gdal_work(failure, features.progress) as callback:
-        paths = str(stand_in), str(origin.path)
+    with (
+        scratch_beside(destination.path) as work,
+        gdal_work(failure, features.progress) as callback,
+    ):
+        source = origin.path if destination.is_geopackage else _shapes_alone(origin.path, work)
+        paths = str(stand_in), str(source)
         gdal.VectorTranslate(*paths, options=options, layers=[table.GetName()], callback=callback)
     if not destination.is_geopackage:
         _copy_attributes(origin.path, stand_in)
@@ -74,10 +79,10 @@ def _suits_shapefile(origin: Origin) -> bool:
     stated = table.GetMetadata("SHAPEFILE")
     declared = stated.get("ENCODING_FROM_CPG") or stated.get("ENCODING_FROM_LDID") or "UTF-8"
     spellings = {name.upper().replace("WINDOWS-", "CP") for name in (declared, origin.encoding)}
-    attributes = origin.path.with_suffix(".dbf")
-    if len(spellings - {"SYSTEM"}) > 1 or origin.path.suffix != ".shp" or not attributes.exists():
+    is_complete = all(origin.path.with_suffix(end).exists() for end in (".shx", ".dbf"))
+    if len(spellings - {"SYSTEM"}) > 1 or origin.path.suffix != ".shp" or not is_complete:
         return False
-    return _live_rows(attributes) == table.GetFeatureCount()
+    return _live_rows(origin.path.with_suffix(".dbf")) == table.GetFeatureCount()
 
 
 def _live_rows(attributes: Path) -> int:
@@ -85,6 +90,14 @@ def _live_rows(attributes: Path) -> int:
     content = np.memmap(attributes, np.uint8, "r")
     (count,), (start, width) = content[4:8].view("<u4"), content[8:12].view("<u2").tolist()
     return int((content[start::width][:count] != ord("*")).sum())
+
+
+def _shapes_alone(source: Path, folder: Path) -> Path:
+    """A copy without the attributes, which GDAL would read row by row for nothing."""
+    copy = folder / source.name
+    for ending in (".shp", ".shx"):
+        shutil.copyfile(source.with_suffix(ending), copy.with_suffix(ending))
+    return copy
 
 
 def _copy_attributes(source: Path, stand_in: Path) -> None:
