@@ -25,11 +25,6 @@ def vertex_wise_origin(features: TransformedFeatures) -> Origin | None:
     return None if features.mover.densifies else _origin_of(features, _STRAIGHT)
 
 
-def quoted(name: str) -> str:
-    """Of a table or column, for SQL."""
-    return '"' + name.replace('"', '""') + '"'
-
-
 def _origin_of(features: TransformedFeatures, kinds: Container[int]) -> Origin | None:
     origin = features.input.origin
     if not (origin and origin.is_whole and origin.driver in ("GPKG", "ESRI Shapefile")):

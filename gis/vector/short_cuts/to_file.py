@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, ogr
+from qgis.core import QgsSqliteUtils
 
 from ....core.text import tr
 from ....core.transformation import AffineTransformation
@@ -22,7 +23,7 @@ from ..files import Destination
 from ..origin import Origin
 from ..transform import TransformedFeatures
 from ..writing.checks import losses_in
-from .conditions import plain_origin, quoted
+from .conditions import plain_origin
 
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
@@ -69,7 +70,8 @@ def _suits_package(origin: Origin) -> bool:
     if ogr.GT_Flatten(table.GetGeomType()) not in (ogr.wkbPoint, ogr.wkbMultiPoint):
         return True
     # GDAL fails on an empty point.
-    table.SetAttributeFilter(f"ST_IsEmpty({quoted(table.GetGeometryColumn())})")
+    column = QgsSqliteUtils.quotedIdentifier(table.GetGeometryColumn())
+    table.SetAttributeFilter(f"ST_IsEmpty({column})")
     return table.GetNextFeature() is None
 
 

@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
+from qgis.core import QgsSqliteUtils
 
 from ....core.errors import CoordfitError
 from ....core.text import tr
 from ....job.crs import proj
 from ....job.crs.gdal_calls import gdal_refusals
 from ..files import Destination
-from ..origin import Origin
 from ..transform import TransformedFeatures
 from ..wkb import UnknownTypeError, Vertices
 from ..writing.checks import losses_in
-from .conditions import quoted, vertex_wise_origin
+from .conditions import vertex_wise_origin
 
 _BATCH = 2000
 # The file is a stand-in, which any failure discards.
@@ -31,6 +31,7 @@ _HASTE = ("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF", "PRAGMA cache
 # A stored geometry is a header and WKB: clause 2.1.3 of the GeoPackage standard.
 _HEADER_SIZES = {flags: 8 + (0, 32, 48, 48, 64)[flags >> 1 & 7] for flags in (*range(10), 16, 17)}
 _BARE, _WITH_BOX, _EMPTY = b"GP\0\x01", b"GP\0\x03", b"GP\0\x11"
+_quoted, _literal = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
 
 
 def written_by_sqlite(
@@ -45,7 +46,7 @@ def written_by_sqlite(
         return None
     failure = tr("Cannot write {path}.", path=destination.path)
     with gdal_refusals(failure):
-        _copy_rows(origin, stand_in, name, crs)
+        _copy_rows(origin.path, given, stand_in, name, crs)
     try:
         with closing(sqlite3.connect(stand_in)) as package:
             package.executescript(";".join(_HASTE))
@@ -62,25 +63,24 @@ def written_by_sqlite(
         return losses_in(stand_in, name, crs, [], given.GetFeatureCount())
 
 
-def _copy_rows(origin: Origin, stand_in: Path, name: str, crs: str) -> None:
+def _copy_rows(source: Path, given: Any, stand_in: Path, name: str, crs: str) -> None:
     """Through GDAL's SQLite: a second one could break the locks that QGIS holds on the input."""
-    _dataset, given = origin.open()
     options = ["-f", "GPKG", "-nln", name, "-a_srs", proj.as_wkt(crs), "-preserve_fid"]
     options += ["-limit", "0", "-lco", "SPATIAL_INDEX=NO"]
     options += ["-update"] if stand_in.exists() else []
-    gdal.VectorTranslate(str(stand_in), str(origin.path), options=options, layers=[given.GetName()])
+    gdal.VectorTranslate(str(stand_in), str(source), options=options, layers=[given.GetName()])
     names = [given.GetFIDColumn(), given.GetGeometryColumn(), *(each.name for each in given.schema)]
-    columns, tables = ", ".join(map(quoted, names)), (quoted(name), quoted(given.GetName()))
+    columns, tables = ", ".join(map(_quoted, names)), (_quoted(name), _quoted(given.GetName()))
     _execute(
         stand_in,
-        f"ATTACH {_literal(str(origin.path))} AS given",
+        f"ATTACH {_literal(str(source))} AS given",
         f"INSERT INTO main.{tables[0]} ({columns}) SELECT {columns} FROM given.{tables[1]}",  # nosec
         "DETACH given",
     )
 
 
 def _move_rows(package: Any, name: str, given: Any, features: TransformedFeatures) -> None:
-    table, key, column = map(quoted, (name, given.GetFIDColumn(), given.GetGeometryColumn()))
+    table, key, column = map(_quoted, (name, given.GetFIDColumn(), given.GetGeometryColumn()))
     find_crs = "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = ?"
     (srs_id,) = package.execute(find_crs, [name]).fetchone()
     select = f"SELECT {key}, {column} FROM {table} WHERE {key} > ? AND {column} NOT NULL"  # nosec
@@ -135,7 +135,3 @@ def _execute(path: Path, *statements: str) -> None:
     for statement in (*_HASTE, *statements):
         if (result := package.ExecuteSQL(statement)) is not None:
             package.ReleaseResultSet(result)
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
