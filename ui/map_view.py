@@ -142,9 +142,10 @@ class MapView(QObject):
         points = self._group.layer(POINTS)
         if points is None:
             return
-        label_selected_points(points)
+        rows = [int(point["row"]) for point in points.selectedFeatures()]
+        label_selected_points(points, rows)
         if not self._busy:
-            self._workspace.select([int(point["row"]) for point in points.selectedFeatures()])
+            self._workspace.select(rows)
 
     def _mark_selection(self) -> None:
         points = self._group.layer(POINTS)

@@ -67,9 +67,8 @@ def dress_points(layer: QgsVectorLayer) -> None:
     label(layer, f"if({named} OR {'FALSE' if crowded else _IS_OWN}, id, NULL)")
 
 
-def label_selected_points(layer: QgsVectorLayer) -> None:
-    rows = ",".join(str(int(point["row"])) for point in layer.selectedFeatures())
-    QgsExpressionContextUtils.setLayerVariable(layer, "coordfit_selected", rows)
+def label_selected_points(layer: QgsVectorLayer, rows: list[int]) -> None:
+    QgsExpressionContextUtils.setLayerVariable(layer, "coordfit_selected", ",".join(map(str, rows)))
 
 
 def dress_arrows(layer: QgsVectorLayer) -> None:
