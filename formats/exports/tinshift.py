@@ -16,6 +16,7 @@ from ...core.text import tr
 from ...core.triangles import Demand, Mesh, TooManyTrianglesError, triangulate
 from ...job.crs.properties import horizontal, is_geographic, unit_size, unit_symbol
 from ...job.mapping import Mapping
+from ...job.systems import Systems
 from .request import Exported, Request
 
 _SHARE = 1 / 20  # of the leave-one-out RMSE
@@ -112,21 +113,22 @@ def _mesh(mapping: Mapping, sources: np.ndarray, tolerance: float) -> Mesh:
 
 def _without_wrapping(mapping: Mapping, sources: np.ndarray) -> np.ndarray:
     """Longitudes run on past 180°, lest a triangle there span the globe."""
-    targets, systems = mapping(sources), mapping.systems
-    if systems.working_crs and is_geographic(systems.target_crs):
-        turn = 2 * _half_turn(str(systems.target_crs))
-        _require_on_the_globe(mapping, sources, targets)
-        middle = mapping(mapping.centre[None])[0, 0]
-        targets[:, 0] -= turn * np.round((targets[:, 0] - middle) / turn)
+    systems = mapping.systems
+    if not (systems.working_crs and is_geographic(systems.target_crs)):
+        return mapping(sources)
+    targets = _on_the_globe(systems, mapping.in_fit_crs()(sources))
+    turn = 2 * _half_turn(str(systems.target_crs))
+    middle = mapping(mapping.centre[None])[0, 0]
+    targets[:, 0] -= turn * np.round((targets[:, 0] - middle) / turn)
     return targets
 
 
-def _require_on_the_globe(mapping: Mapping, sources: np.ndarray, targets: np.ndarray) -> None:
+def _on_the_globe(systems: Systems, in_plane: np.ndarray) -> np.ndarray:
     """A plane goes on past the poles and the edge of a world map, from where nothing leads back."""
-    systems = mapping.systems
-    gaps = systems.to_fit_crs(targets) - mapping.transformation(systems.source_to_fit(sources))
-    if not (np.abs(gaps) < _OFF_THE_GLOBE).all():
+    targets = systems.from_fit_crs(in_plane)
+    if not (np.abs(systems.to_fit_crs(targets) - in_plane) < _OFF_THE_GLOBE).all():
         raise CoordfitError(tr("It reaches past the edge of the globe. Apply it with Coordfit."))
+    return targets
 
 
 def _half_turn(crs: str) -> float:
