@@ -1,5 +1,5 @@
-"""The planes in which given targets could be fitted. All keep the targets' own datum, so that no
-datum shift slips in."""
+"""The planes in which given targets could be fitted. All keep the targets' own longitudes and
+latitudes, so that no datum shift slips in."""
 
 from __future__ import annotations
 
